@@ -1,0 +1,19 @@
+package warning
+
+// Warnings that any analysis may give.
+const (
+	// Nonstationary: the traffic has a level shift, a trend or a cycle.
+	Nonstationary Code = "nonstationary"
+	// ShortTrace: there is too little data for the estimate to be trusted.
+	ShortTrace Code = "short-trace"
+	// NotEstimated: a value could not be estimated and is left out.
+	NotEstimated Code = "not-estimated"
+)
+
+// Warnings about sizing a link.
+const (
+	// Extrapolated: the loss target is rarer than the trace can show.
+	Extrapolated Code = "extrapolated"
+	// CoarseSlot: the slots hide the bursts that would fill the buffer.
+	CoarseSlot Code = "coarse-slot"
+)
