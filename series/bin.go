@@ -131,13 +131,17 @@ func (b *Binner) Add(times []int64, lengths []uint32) error {
 			currentNumber = number >> pageBits
 			current = b.page(currentNumber)
 		}
+		start, width := number*slot, slot
+		if start > math.MaxInt64-slot && number > 0 { // or the slot would wrap round to the earliest times
+			width = math.MaxInt64 - start + 1
+		}
 		var packets int
 		var volume uint64
 		if lengths == nil {
-			packets = countSlot(times[i:], number*slot, slot)
+			packets = countSlot(times[i:], start, width)
 			volume = uint64(packets)
 		} else {
-			packets, volume = sumSlot(times[i:], lengths[i:], number*slot, slot)
+			packets, volume = sumSlot(times[i:], lengths[i:], start, width)
 		}
 		current.values[number&(pageSlots-1)] += float64(int64(volume))
 		current.packets[number&(pageSlots-1)] += uint32(packets)
