@@ -1,0 +1,101 @@
+package selfsim
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+// This file fits shapes to block means by least squares. Positions are in blocks.
+
+// withoutTrend returns y less its regression line, and that line's two ends.
+func withoutTrend(y []float64) (residual []float64, start, end float64) {
+	t := floats.Span(make([]float64, len(y)), 0, 1)
+	start, rise := stat.LinearRegression(t, y, nil, false)
+	residual = floats.AddScaledTo(t, y, -rise, t)
+	floats.AddConst(-start, residual)
+	return residual, start, start + rise
+}
+
+// withoutSteps returns y less the mean of each stretch between the ordered cuts.
+func withoutSteps(y []float64, cuts []int) []float64 {
+	residual := slices.Clone(y)
+	start := 0
+	for _, end := range append(slices.Clone(cuts), len(y)) {
+		if end > start {
+			floats.AddConst(-stat.Mean(y[start:end], nil), residual[start:end])
+		}
+		start = end
+	}
+	return residual
+}
+
+// withoutCycle returns y less the first harmonics of a frequency, as far as
+// the blocks resolve them. Two rounds make up for the harmonics not being
+// orthogonal over a broken number of periods.
+func withoutCycle(y []float64, frequency float64, harmonics int) []float64 {
+	residual := withoutSteps(y, nil)
+	for range 2 {
+		for h := 1.0; h <= float64(harmonics) && h*frequency < 0.45; h++ {
+			wave, turn := 2*phasor(residual, h*frequency), cmplx.Rect(1, 2*math.Pi*h*frequency)
+			for t := range residual {
+				residual[t] -= real(wave)
+				wave *= turn
+			}
+		}
+		residual = withoutSteps(residual, nil)
+	}
+	return residual
+}
+
+// sharpen returns the frequency, within a quarter of an ordinate of the guess,
+// whose harmonics fit y best.
+func sharpen(y []float64, guess float64, harmonics int) float64 {
+	reach := 0.25 / float64(len(y))
+	return minimise(guess-reach, guess+reach, reach/100, func(f float64) float64 {
+		residual := withoutCycle(y, f, harmonics)
+		return floats.Dot(residual, residual)
+	})
+}
+
+// runningTotals gives the sum of any stretch of a series.
+type runningTotals []float64
+
+func newRunningTotals(y []float64) runningTotals {
+	totals := make([]float64, len(y)+1)
+	floats.CumSum(totals[1:], y)
+	return totals
+}
+
+// explained returns the sum of squares that the mean of a stretch accounts for.
+func (r runningTotals) explained(start, end int) float64 {
+	return square(r[end]-r[start]) / float64(end-start)
+}
+
+// bestCuts returns, for each number of cuts from 1 to most, the cuts whose
+// stretches, each at least shortest long, leave the least squared error.
+func bestCuts(y []float64, most, shortest int) [][]int {
+	totals, n := newRunningTotals(y), len(y)
+	score := make([]float64, n+1) // the best for y[:end] with the cuts so far
+	cuts := make([][]int, n+1)
+	for end := shortest; end <= n; end++ {
+		score[end] = totals.explained(0, end)
+	}
+	var all [][]int
+	for count := 1; count <= most; count++ {
+		for end := n; end >= (count+1)*shortest; end-- {
+			best, at := -1.0, 0
+			for cut := count * shortest; cut <= end-shortest; cut++ {
+				if v := score[cut] + totals.explained(cut, end); v > best {
+					best, at = v, cut
+				}
+			}
+			score[end], cuts[end] = best, append(slices.Clone(cuts[at]), at)
+		}
+		all = append(all, cuts[n])
+	}
+	return all
+}
