@@ -24,7 +24,7 @@ func (t *Traffic) BatchMeans(slots int) (*Estimator, error) {
 	for _, m := range slices.Compact([]int{max(slots/4, 1), max(slots/2, 1), slots}) {
 		sizes = append(sizes, t.batches(m))
 	}
-	return t.estimator(byBatches, func(theta float64) fit {
+	return t.estimator(byGivenBatches, func(theta float64) fit {
 		f := fitSizes(sizes, theta)[len(sizes)-1]
 		f.allowFor(t.bestBatches(theta))
 		return f
@@ -38,7 +38,7 @@ func (t *Traffic) BatchSizes(theta, confidence float64) ([]Estimate, error) {
 	if err := checkPoint(theta, confidence); err != nil {
 		return nil, err
 	}
-	e := t.estimator(byBatches, nil)
+	e := t.estimator(byGivenBatches, nil)
 	var estimates []Estimate
 	for _, f := range fitSizes(t.doublings(), min(theta, e.maxTheta)) {
 		estimates = append(estimates, e.estimate(f, theta, confidence))
@@ -98,9 +98,10 @@ func (f *fit) allowForTrend(fits []fit) {
 // lower the estimate, so the highest of the longer sizes is nearest the truth.
 func (t *Traffic) bestBatches(theta float64) fit {
 	fits := fitSizes(t.doublings(), theta)
+	const worthwhile = 0.95 // a smaller gain is more likely luck
 	best := 0
 	for i, f := range fits {
-		if f.effective >= minEffective && f.doubt() < fits[best].doubt() {
+		if f.carried() && f.doubt() < worthwhile*fits[best].doubt() {
 			best = i
 		}
 	}

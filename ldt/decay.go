@@ -36,11 +36,14 @@ func (e *Estimator) Decay(rate, confidence float64) (Decay, error) {
 	// reaches returns the θ at which one limit of the bandwidth meets the rate.
 	reaches := func(limit func(fit) float64) float64 {
 		gap := func(theta float64) float64 { return e.mean + limit(e.fit(theta)) - rate }
-		start := e.maxTheta * 1e-20
-		if gap(start) >= 0 {
-			return 0
+		small := e.maxTheta * 1e-11 // 1e-4 over the span of the volumes
+		switch {
+		case gap(small) < 0:
+			return firstCrossing(gap, small, e.maxTheta)
+		case gap(small*1e-9) < 0:
+			return crossing(gap, small*1e-9, small)
 		}
-		return firstCrossing(gap, start, e.maxTheta)
+		return 0
 	}
 	d := Decay{Delta: reaches(func(f fit) float64 { return f.rate })}
 	if math.IsInf(d.Delta, 1) {

@@ -69,7 +69,8 @@ func (s *sample) growth(visit func(share, peakRate float64)) {
 		products += p.products
 		slots *= 2
 		if p.significant() {
-			visit(2*products/s.squares, p.peak/slots)
+			// Fading correlation halves with each scale, so as much again lies beyond.
+			visit(max(2*(products+p.products)/s.squares, -1), p.peak/slots)
 		}
 	}
 }
@@ -81,22 +82,25 @@ func (s *sample) correlation() float64 {
 	return largest
 }
 
-// allowForCorrelation sets the bias. To second order the rate above the mean is
+// allowForCorrelation widens the standard error and sets the bias. To second order the rate above the mean is
 // proportional to the variance of long sums, but a slow swing cannot add more
 // than its own height.
 func (f *fit) allowForCorrelation() {
-	rate := max(f.rate, 0)
+	rate, longRun := max(f.rate, 0), 0.0
 	f.sample.growth(func(share, peakRate float64) {
+		longRun = max(share, 0)
 		f.under = max(f.under, min(share*rate, peakRate))
-		f.over = max(f.over, min(-share, 1)*rate)
+		f.over = max(f.over, -share*rate)
 	})
+	f.stdErr *= math.Sqrt(1 + longRun)
 }
 
 // allowFor raises the bias to the lead of another fit, which sees dependence
 // that this one cannot, if that lead is beyond chance.
 func (f *fit) allowFor(other fit) {
 	lead := other.rate - other.over - f.rate
-	if lead > significantZ*math.Hypot(other.stdErr, f.stdErr) {
+	skew := 1 + 1.5/math.Sqrt(other.effective) // a few heavy stretches overshoot more often
+	if lead > significantZ*math.Hypot(skew*other.stdErr, f.stdErr) {
 		f.under = max(f.under, lead)
 	}
 }

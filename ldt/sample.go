@@ -34,6 +34,8 @@ type fit struct {
 	stdErr    float64 // by the delta method
 	leverage  float64 // how much of the rate is due to the heaviest stretch
 	effective float64 // (Σw)²/Σw² for the weights w = exp(θ·volume - Λ·length)
+	tailShape float64 // of the weights: one over their Pareto index
+	powerLaw  bool    // the largest excesses themselves have a Pareto tail
 	under     float64 // how far dependence may have lowered the rate
 	over      float64 // how far it may have raised it
 }
@@ -48,6 +50,7 @@ func (s *sample) fit(theta float64) fit {
 	const maxSteps, tolerance = 100, 1e-9
 	k := s.total.count
 	f := fit{sample: s, theta: theta, rate: s.lowerBound(theta)}
+	perWeight := 0.0 // what a unit of weight adds to the rate
 	for range maxSteps {
 		var sum, squares, heaviest, slots float64 // of w-1, (w-1)², w-1 and w·length
 		for _, a := range s.atoms {
@@ -59,15 +62,17 @@ func (s *sample) fit(theta float64) fit {
 				heaviest = d
 			}
 		}
-		step := math.Log1p(sum/k) * (k + sum) / (theta * slots)
+		perWeight = 1 / (theta * slots)
+		step := math.Log1p(sum/k) * (k + sum) * perWeight
 		f.rate += step
-		f.stdErr = math.Sqrt(squares*k/(k-1)) / (theta * slots)
-		f.leverage = heaviest / (theta * slots)
+		f.stdErr = math.Sqrt(squares*k/(k-1)) * perWeight
+		f.leverage = heaviest * perWeight
 		f.effective = k * k / (k + squares)
 		if step <= tolerance*(math.Abs(f.rate)+f.stdErr) && sum <= 1e-4*k {
 			break
 		}
 	}
+	f.allowForTail(perWeight)
 	return f
 }
 

@@ -5,6 +5,9 @@ const (
 	// FewEffectiveSamples: a handful of batches, cycles or windows carry the
 	// estimate, so it is likely too low and its interval cannot be trusted.
 	FewEffectiveSamples Code = "few-effective-samples"
+	// HeavyBursts: the largest batches or cycles fall off like a power, so the
+	// traffic may have no effective bandwidth at all.
+	HeavyBursts Code = "heavy-bursts"
 	// CorrelatedBatches: the traffic is correlated beyond the batch size.
 	CorrelatedBatches Code = "correlated-batches"
 	// DependentCycles: the traffic does not regenerate where the cycles were cut.
