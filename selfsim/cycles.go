@@ -47,7 +47,7 @@ func isHarmonic(period, fundamental float64) bool {
 // so that a passing oscillation is not taken for a cycle.
 func (s sample) lineCycle(size int) (Change, bool) {
 	count := min(stretchBlocks, len(s.x)/size)
-	stretches := min(3, len(s.x)/size/count)
+	parts := min(3, len(s.x)/size/count)
 	first := s.blocks(0, size, count)
 	power := taperedPower(first)
 	var lines []int
@@ -56,8 +56,8 @@ func (s sample) lineCycle(size int) (Change, bool) {
 			lines = append(lines, k)
 		}
 	}
-	for i := 1; i < stretches && len(lines) > 0; i++ {
-		other := taperedPower(s.blocks((len(s.x)-size*count)/(stretches-1)*i, size, count))
+	for i := 1; i < parts && len(lines) > 0; i++ {
+		other := taperedPower(s.blocks((len(s.x)-size*count)/(parts-1)*i, size, count))
 		lines = slices.DeleteFunc(lines, func(k int) bool { return !standsOut(other, k) })
 	}
 	if len(lines) == 0 {

@@ -1,6 +1,7 @@
 package selfsim
 
 import (
+	"iter"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -23,14 +24,23 @@ func withoutTrend(y []float64) (residual []float64, start, end float64) {
 // withoutSteps returns y less the mean of each stretch between the ordered cuts.
 func withoutSteps(y []float64, cuts []int) []float64 {
 	residual := slices.Clone(y)
-	start := 0
-	for _, end := range append(slices.Clone(cuts), len(y)) {
-		if end > start {
-			floats.AddConst(-stat.Mean(y[start:end], nil), residual[start:end])
-		}
-		start = end
+	for stretch := range stretches(residual, cuts) {
+		floats.AddConst(-stat.Mean(stretch, nil), stretch)
 	}
 	return residual
+}
+
+// stretches yields the parts of y between the ordered cuts.
+func stretches(y []float64, cuts []int) iter.Seq[[]float64] {
+	return func(yield func([]float64) bool) {
+		start := 0
+		for _, end := range append(slices.Clone(cuts), len(y)) {
+			if !yield(y[start:end]) {
+				return
+			}
+			start = end
+		}
+	}
 }
 
 // withoutCycle returns y less the first harmonics of a frequency, as far as
@@ -87,6 +97,9 @@ func bestCuts(y []float64, most, shortest int) [][]int {
 	var all [][]int
 	for count := 1; count <= most; count++ {
 		for end := n; end >= (count+1)*shortest; end-- {
+			if end < n && (count == most || end > n-shortest) {
+				continue // no further stretch can follow
+			}
 			best, at := -1.0, 0
 			for cut := count * shortest; cut <= end-shortest; cut++ {
 				if v := score[cut] + totals.explained(cut, end); v > best {

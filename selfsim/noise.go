@@ -65,13 +65,20 @@ func newNoiseSpectrum(power []float64, count int) noiseSpectrum {
 	}
 	n.corners = []corner{{ordinate: math.Inf(1), geoMean: 1, penalty: 1}}
 	for k := float64(lowestCorner); k < 4*n.count; k *= cornerStep {
-		inverse := 1 / square(2*math.Pi*k*perOrdinate)
-		n.corners = append(n.corners, corner{
-			ordinate: k, inverse: inverse, penalty: math.Exp(parameterCost / n.count),
-			geoMean: n.geoMean(func(s2 float64) float64 { return 1 + s2*inverse }),
-		})
+		n.addCorner(k, 1/square(2*math.Pi*k*perOrdinate))
+	}
+	// Negative ones bend the top of the band, as averaging over blocks does.
+	for bend := 0.06; bend < 1; bend += 0.06 {
+		n.addCorner(math.Inf(1), -bend/n.sines[len(n.sines)-1])
 	}
 	return n
+}
+
+func (n *noiseSpectrum) addCorner(ordinate, inverse float64) {
+	n.corners = append(n.corners, corner{
+		ordinate: ordinate, inverse: inverse, penalty: math.Exp(parameterCost / n.count),
+		geoMean: n.geoMean(func(s2 float64) float64 { return 1 + s2*inverse }),
+	})
 }
 
 func (n noiseSpectrum) geoMean(factor func(s2 float64) float64) float64 {
@@ -87,6 +94,17 @@ type noiseFit struct {
 	deviance float64 // -2 ln likelihood, plus parameterCost for each parameter in use
 	d        float64
 	pole     float64 // as the index of a cosine coefficient; +Inf for none
+}
+
+// describes reports whether a fit is about as likely as giving every band a
+// power of its own. The difference is near χ², with a degree for each band.
+func (n noiseSpectrum) describes(f noiseFit) bool {
+	var saturated float64
+	for _, b := range n.bands {
+		saturated += b.Count * math.Log(b.Power)
+	}
+	bands := float64(len(n.bands))
+	return f.deviance-saturated < bands+3*parameterCost+3*math.Sqrt(2*bands)
 }
 
 // fit returns the best member with any of the given values of d.

@@ -33,6 +33,14 @@ func around(value, halfWidth float64) Interval {
 	return Interval{Value: value, Low: value - halfWidth, High: value + halfWidth}
 }
 
+// hurstInterval keeps the limits within [0, 1] if the estimate itself is.
+func hurstInterval(h, halfWidth float64) Interval {
+	if h <= 0 || h >= 1 {
+		return around(h, halfWidth)
+	}
+	return Interval{Value: h, Low: max(0, h-halfWidth), High: min(1, h+halfWidth)}
+}
+
 // A Point is one point of a plot.
 type Point struct {
 	X, Y float64

@@ -15,17 +15,16 @@ import (
 const (
 	levelBlocks    = 512
 	mostSteps      = 4
-	shortestLevel  = 0.05 // the share of the series that a level must last
+	shortestLevel  = 0.08 // the share of the series that a level must last
 	cycleHarmonics = 5
 )
 
 // The deviance that each shape must save, set by simulating stationary traffic.
 const (
-	trendCost     = 9
-	stepCost      = 13
-	extraStepCost = 9
-	waveCost      = 20
-	harmonicsCost = 16
+	trendCost     = 12
+	stepCost      = 19 // each
+	waveCost      = 28
+	harmonicsCost = 18
 )
 
 // A candidate is a shape fitted to the block means.
@@ -47,7 +46,7 @@ func (s sample) slowChanges(cycles []Change) []Change {
 		if slices.ContainsFunc(c.changes, func(c Change) bool { return !s.material(c.After - c.Before) }) {
 			continue
 		}
-		if margin, ok := c.margin(plain, s.noiseDeviances(c.residual)); ok && margin > bestMargin {
+		if margin := c.margin(plain, s.noiseDeviances(c.residual)); margin > bestMargin {
 			best, bestMargin = c.changes, margin
 		}
 	}
@@ -67,30 +66,30 @@ func (s sample) material(change float64) bool {
 
 // deviances are those of the best noise for the slowest 48 and 256 coefficients.
 type deviances struct {
-	narrow, wide noiseFit
+	narrow, wide float64
 }
 
 func (s sample) noiseDeviances(means []float64) deviances {
 	power := cosinePower(means)
 	floats.AddConst(1e-9*square(s.stdDev), power) // an exact fit must not score infinity
 	ds := []float64{0, 0.1, 0.2, 0.3, 0.4, 0.48}
-	return deviances{newNoiseSpectrum(power, 48).fit(ds...), newNoiseSpectrum(power, 256).fit(ds...)}
+	return deviances{newNoiseSpectrum(power, 48).fit(ds...).deviance, newNoiseSpectrum(power, 256).fit(ds...).deviance}
 }
 
-// margin returns the deviance saved beyond the candidate's cost, and whether
-// that is enough. The narrow band must agree, since it asks least of the model.
-func (c candidate) margin(plain, with deviances) (float64, bool) {
-	narrow, wide := plain.narrow.deviance-with.narrow.deviance, plain.wide.deviance-with.wide.deviance
-	need := c.cost
-	if with.wide.d > 0.1 || with.wide.pole < 128 {
-		need *= correlatedFactor
+// margin returns the deviance saved beyond the candidate's cost, or 0 unless
+// the narrow band, which asks least of the noise model, agrees. The likelihood
+// is Gaussian, and overrates shapes in bursty traffic, where one long session
+// is a real, sharp step; so the cost rises with the kurtosis of the residual.
+func (c candidate) margin(plain, with deviances) float64 {
+	cost := c.cost
+	if kurtosis := stat.ExKurtosis(c.residual, nil); kurtosis > 0 {
+		cost *= math.Pow(1+min(kurtosis, 10), 0.3)
 	}
-	return wide - c.cost, wide > need && narrow > need*0.75
+	if plain.narrow-with.narrow < 0.75*cost {
+		return 0
+	}
+	return plain.wide - with.wide - cost
 }
-
-// correlatedFactor raises the bar when the noise left over is itself slow.
-// Such traffic is far from Gaussian: one long session is a real, sharp step.
-const correlatedFactor = 1.5
 
 func trendCandidates(means []float64) []candidate {
 	residual, start, end := withoutTrend(means)
@@ -100,7 +99,8 @@ func trendCandidates(means []float64) []candidate {
 func stepCandidates(means []float64, size int) []candidate {
 	var candidates []candidate
 	for _, cuts := range bestCuts(means, mostSteps, int(shortestLevel*float64(len(means)))) {
-		c := candidate{residual: withoutSteps(means, cuts), cost: stepCost + extraStepCost*float64(len(cuts)-1)}
+		c := candidate{residual: withoutSteps(means, cuts)}
+		c.cost = stepCost * float64(len(cuts)) * unevenness(c.residual, cuts)
 		for _, cut := range cuts {
 			c.changes = append(c.changes, Change{
 				Kind: Step, Slot: cut * size, Before: means[cut-1] - c.residual[cut-1], After: means[cut] - c.residual[cut],
@@ -109,6 +109,19 @@ func stepCandidates(means []float64, size int) []candidate {
 		candidates = append(candidates, c)
 	}
 	return candidates
+}
+
+// unevenness returns the standard deviation of the noisiest stretch between the
+// cuts over that of the whole. A burst raises a stretch's noise with its mean.
+func unevenness(residual []float64, cuts []int) float64 {
+	whole, noisiest := stat.Variance(residual, nil), 0.0
+	if whole == 0 {
+		return 1
+	}
+	for stretch := range stretches(residual, cuts) {
+		noisiest = max(noisiest, stat.Variance(stretch, nil))
+	}
+	return math.Sqrt(max(1, noisiest/whole))
 }
 
 // waveCandidates fits the strongest slow wave, plain and with harmonics.
@@ -138,7 +151,7 @@ func waveCandidates(means []float64, size int) []candidate {
 
 // pinpoint moves a step to the slot, within two blocks, that best parts its levels.
 func (s sample) pinpoint(step Change, size int) int {
-	middle, direction := s.mean+stat.Mean([]float64{step.Before, step.After}, nil), step.After-step.Before
+	middle, direction := s.mean+(step.Before+step.After)/2, step.After-step.Before
 	start := max(0, step.Slot-2*size)
 	at := start
 	var sum, least float64

@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/trafficstat/trafficstat/internal/units"
 )
 
 // A Verdict says whether a series has long memory.
@@ -22,37 +20,34 @@ const (
 
 const minVerdictLength = 128
 
-// memory is what the slow end of the spectrum says about long memory.
-type memory struct {
-	verdict Verdict
-	h       float64 // of the best model with long memory
-	slots   float64 // the correlation time of the best model without; 0 if none
-}
-
-// memory compares the best models with and without long memory, on the series
-// less its changes. It starts from the slowest 2,048 cosine coefficients, and
-// narrows the band whenever a narrower one contradicts the fit.
-func (s sample) memory(changes []Change) memory {
-	const contradiction = 9
-	means, size := s.coarsen(1 << 14)
+// compareBands compares the best models with and without long memory on the
+// series less its changes: over the slowest 4,096 cosine coefficients, the
+// slowest 2,048, and so on down to 128.
+func (s sample) compareBands(changes []Change) []comparison {
+	const widest, narrowest = 4096, 128
+	means, size := s.coarsen(4 * widest)
 	power := cosinePower(withoutChanges(means, size, changes))
 	floats.AddConst(negligible*square(s.stdDev), power)
 	clipLines(power)
-	var chosen comparison
-	for i, count := range [...]int{2048, 512, 128} {
-		if i > 0 && count >= len(power) {
-			continue
-		}
-		c := compareMemory(newNoiseSpectrum(power, count))
-		if i == 0 || c.spectrum.fit(chosen.best().d).deviance > c.best().deviance+contradiction {
-			chosen = c
+	var bands []comparison
+	for count := min(widest, len(power)); count >= narrowest || bands == nil; count /= 2 {
+		bands = append(bands, compareMemory(newNoiseSpectrum(power, count)))
+	}
+	return bands
+}
+
+// trusted returns the index of the widest band that a model describes and no
+// narrower band contradicts.
+func trusted(bands []comparison) int {
+	const contradiction = 14
+	chosen := 0
+	for i := 1; i < len(bands); i++ {
+		fit, narrower := bands[chosen].best(), bands[i]
+		if !bands[chosen].spectrum.describes(fit) || narrower.spectrum.fit(fit.d).deviance > narrower.best().deviance+contradiction {
+			chosen = i
 		}
 	}
-	return memory{
-		verdict: chosen.verdict(len(changes) > 0),
-		h:       0.5 + chosen.long.d,
-		slots:   float64(len(s.x)) / (math.Pi * chosen.short.pole),
-	}
+	return chosen
 }
 
 // clipLines caps each coefficient at 30 times the median of its neighbours,
@@ -83,90 +78,53 @@ func compareMemory(n noiseSpectrum) comparison {
 	return c
 }
 
+// lead is the deviance by which long memory wins.
+func (c comparison) lead() float64 { return c.short.deviance - c.long.deviance }
+
 func (c comparison) best() noiseFit {
-	if c.long.deviance < c.short.deviance {
+	if c.lead() > 0 {
 		return c.long
 	}
 	return c.short
 }
 
-// verdict is long-range if long memory wins clearly; the bar is higher after
-// changes were taken out, as what is left of them imitates it. Short-range
-// needs the spectrum to be seen flat, and H of 0.7 or more to be ruled out.
-func (c comparison) verdict(changed bool) Verdict {
+// flat reports whether short memory wins, the spectrum is seen to level off,
+// and H of 0.7 or more is ruled out.
+func (c comparison) flat() bool {
 	const flatCoefficients = 16
-	need := 3.0
-	if changed {
-		need = 12
-	}
-	switch lead := c.short.deviance - c.long.deviance; {
-	case lead > need:
-		return LongRange
-	case lead < 0 && c.short.pole >= flatCoefficients && c.strong.deviance > c.short.deviance+parameterCost+1:
-		return ShortRange
-	}
-	return Inconclusive
+	return c.lead() < 0 && c.short.pole >= flatCoefficients && c.strong.deviance > c.short.deviance+parameterCost+1.5
 }
 
 // decide sets the verdict and its reason.
 func (a *Analysis) decide(s sample) {
+	a.Verdict = Inconclusive
 	if len(s.x) < minVerdictLength {
-		a.Verdict = Inconclusive
 		a.Reason = fmt.Sprintf("%d values are too few to tell; it takes %d, and usually thousands", len(s.x), minVerdictLength)
 		return
 	}
-	m := s.memory(a.Changes)
-	a.Verdict = m.verdict
-	switch m.verdict {
-	case LongRange:
-		a.Reason = fmt.Sprintf("correlation persists to the longest time scales, with H near %.2f there", m.h)
-	case ShortRange:
-		a.Reason = "no correlation is left at long time scales"
-		if m.slots >= 2 {
-			a.Reason = fmt.Sprintf("correlation dies out over about %s slots", units.Number(m.slots, 2))
-		}
-	default:
-		a.Reason = "long and short memory explain the slow swings about equally well, so a longer trace is needed"
-	}
+	clearLead := 3.0
 	if len(a.Changes) > 0 {
-		a.Reason = fmt.Sprintf("apart from the %s, %s", a.Changes[0].Kind, a.Reason)
+		clearLead = 10 // what is left of a change imitates long memory
 	}
-	a.Reason += a.disagreement(m)
-}
-
-// disagreement explains the estimates that point away from the verdict or from
-// one another.
-func (a *Analysis) disagreement(m memory) string {
-	const apart = 0.1
-	estimates := a.estimates()
-	if len(estimates) == 0 {
-		return ""
-	}
-	low, high := slices.Min(estimates), slices.Max(estimates)
+	leads := func(c comparison) bool { return c.lead() > clearLead }
+	bands := s.compareBands(a.Changes)
+	slow := bands[trusted(bands):]
 	switch {
-	case m.verdict != LongRange && high > 0.5+apart && len(a.Changes) > 0:
-		return fmt.Sprintf("; the %s lifts estimates of H as high as %.2f", a.Changes[0].Kind, high)
-	case m.verdict == ShortRange && high > 0.5+apart && m.slots > 0:
-		return fmt.Sprintf("; it lifts estimates of H as high as %.2f", high)
-	case high-low <= apart:
-		return ""
-	case a.Whittle.Err == nil && !a.Whittle.Fit.Fits:
-		return fmt.Sprintf("; estimates run from %.2f to %.2f because no one H fits all scales, and Whittle weighs the shortest most", low, high)
+	case leads(slow[0]), leads(bands[0]) && len(a.Changes) == 0 && !slow[0].flat() && a.plateau():
+		a.Verdict = LongRange
+	case slow[0].flat() && !slices.ContainsFunc(slow, leads):
+		a.Verdict = ShortRange
 	}
-	return fmt.Sprintf("; estimates run from %.2f to %.2f because each rests on other scales, and the long ones hold few values", low, high)
+	a.explain(float64(len(s.x)) / (math.Pi * slow[0].short.pole))
 }
 
-// estimates returns the values of H that a report shows side by side.
-func (a *Analysis) estimates() []float64 {
-	var estimates []float64
-	if fit := a.VarianceTime.Fit; fit != nil {
-		estimates = append(estimates, fit.H)
+// plateau reports whether the aggregated Whittle estimates stay clearly inside
+// (1/2, 1) at the four or five coarsest levels that have 256 blocks.
+// That settles traffic whose spectrum is too uneven for either model.
+func (a *Analysis) plateau() bool {
+	if len(a.Aggregated) < 5 {
+		return false
 	}
-	if fit := a.Whittle.Fit; fit != nil {
-		estimates = append(estimates, fit.H.Value)
-	}
-	if fit := a.Wavelet.Fit; fit != nil {
-		estimates = append(estimates, fit.H.Value)
-	}
-	return estimates
+	levels := a.Aggregated[max(0, len(a.Aggregated)-6) : len(a.Aggregated)-1]
+	return !slices.ContainsFunc(levels, func(w WhittleFit) bool { return w.H.Value-2*w.StdErr < 0.6 || w.H.Value > 0.95 })
 }

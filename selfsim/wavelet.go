@@ -61,7 +61,7 @@ func (s sample) wavelet(confidence float64) (*WaveletFit, error) {
 	// Scatter beyond what the error bars allow widens the interval.
 	stdErr := math.Sqrt(line.slopeVariance*max(1, line.chiSquare/line.df)) / 2
 	fit := &WaveletFit{
-		H: around((line.slope+1)/2, z*stdErr), Slope: line.slope, Intercept: line.intercept,
+		H: hurstInterval((line.slope+1)/2, z*stdErr), Slope: line.slope, Intercept: line.intercept,
 		First: fitted[0].J, Last: fitted[len(fitted)-1].J, Octaves: octaves,
 	}
 	fit.Warnings = rangeWarnings("wavelet", fit.H.Value)
@@ -69,8 +69,7 @@ func (s sample) wavelet(confidence float64) (*WaveletFit, error) {
 }
 
 // straightPart drops fine octaves until a line fits the rest, and one more,
-// which a bend too slight to detect would still bias. If the diagram bent at
-// all it drops two.
+// which a bend too slight to detect would still bias.
 func straightPart(octaves []Octave) []Octave {
 	const significance = 0.05
 	last := len(octaves) - minOctaves

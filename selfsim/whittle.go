@@ -91,8 +91,7 @@ func fitWhittle(bands []Band, variance float64, model Model, confidence float64)
 	h := l.maximise()
 	fit := &WhittleFit{Model: model, Level: 1, StdErr: l.stdErr(h)}
 	_, fit.scale = l.profile(h)
-	fit.H = around(h, normalQuantile(confidence)*fit.StdErr)
-	fit.H.Low, fit.H.High = max(fit.H.Low, 0), min(fit.H.High, 1)
+	fit.H = hurstInterval(h, normalQuantile(confidence)*fit.StdErr)
 	fit.Warnings = fit.misfit(bands)
 	fit.Fits = len(fit.Warnings) == 0
 	return fit, nil
@@ -115,13 +114,15 @@ func newLikelihood(bands []Band, model Model) likelihood {
 }
 
 // profile returns the negative log-likelihood per ordinate at the best scale,
-// ln mean(I/f) + mean(ln f), and that scale.
+// ln mean(I/f) + mean(ln f), and that scale. For FARIMA ln f integrates to zero.
 func (l likelihood) profile(h float64) (cost, scale float64) {
 	var ratios, logs float64
 	for i, b := range l.bands {
 		f := l.shapes[i].density(h)
 		ratios += b.Count * b.Power / f
-		logs += b.Count * math.Log(f)
+		if l.shapes[i].model == FGN {
+			logs += b.Count * math.Log(f)
+		}
 	}
 	scale = ratios / l.count
 	return math.Log(scale) + logs/l.count, scale
