@@ -25,6 +25,9 @@ type TableOptions struct {
 	// Slot (--slot) is the slot of bare numbers, and the slot onto which timed rows
 	// are spread. Leave it 0 unless the user chose it. A series CSV keeps its own slot.
 	Slot time.Duration
+	// TimeUnit (--time-unit) is s, ms, us, ns, min, h or days (a spreadsheet's dates),
+	// for times that are numbers. Otherwise their header or their size decides.
+	TimeUnit string
 	// DateOrder (--date-order) is dmy or mdy, for dates such as 01/02/2024.
 	DateOrder string
 	// Decimal (--decimal) is point or comma, for numbers such as 1,234.

@@ -1,17 +1,18 @@
-// Package table reads text inputs: packet lists, bare numbers, and counter and
-// rate series.
+// Package table reads text inputs: packet lists, bare numbers, counter and rate
+// exports, and the series CSV. It looks at the head of a file to learn its layout
+// and meaning, and then streams the rows.
 package table
 
 import (
-	"bufio"
+	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"math"
-	"strconv"
-	"strings"
 	"time"
 
-	"github.com/trafficstat/trafficstat/internal/table/seriescsv"
+	"github.com/trafficstat/trafficstat/internal/table/text"
+	"github.com/trafficstat/trafficstat/internal/units"
 	"github.com/trafficstat/trafficstat/warning"
 )
 
@@ -25,6 +26,13 @@ type Slots struct {
 	Partial []int
 }
 
+// The units of Slots.
+const (
+	unitBytes   = "bytes"
+	unitPackets = "packets"
+	unitPlain   = "plain"
+)
+
 // A Result is what an input held.
 type Result struct {
 	Format   string
@@ -32,55 +40,150 @@ type Result struct {
 	Warnings []warning.Warning
 }
 
+// A PacketFunc receives a batch of a packet list. lengths is nil for times alone.
+type PacketFunc func(times []int64, lengths []uint32) error
+
+// A reader holds the state of one call of Read.
+type reader struct {
+	Options
+	Result
+	lines    *text.Lines
+	maxSlots int
+	packets  PacketFunc
+}
+
 // Read reads a text input into at most maxSlots slots, or through packets.
-func Read(r io.Reader, o Options, maxSlots int, packets func([]int64, []uint32) error) (*Result, error) {
-	s := &Slots{Slot: o.Slot, Unit: "plain"}
-	if o.NeedTraffic {
-		s.Unit = "bytes"
+func Read(input io.Reader, o Options, maxSlots int, packets PacketFunc) (*Result, error) {
+	if err := o.Validate(); err != nil {
+		return nil, err
 	}
-	result := &Result{Format: "numbers", Slots: s}
-	for lines := bufio.NewScanner(r); lines.Scan() && len(s.Values) < maxSlots; {
-		line := lines.Text()
-		f := strings.Fields(line)
-		switch {
-		case seriescsv.IsHeader(line):
-			h, err := seriescsv.ParseHeader(line)
-			if err != nil {
-				return nil, err
-			}
-			s.Start, s.Slot, s.Unit, result.Format = h.Start, h.Slot, h.Unit, "series CSV"
-			lines.Scan()
-		case result.Format == "series CSV":
-			f = strings.Split(line, ",")
-			v, err := strconv.ParseFloat(f[min(1, len(f)-1)], 64)
-			if err != nil {
-				v = math.NaN()
-			}
-			if len(f) == 4 {
-				n, _ := strconv.Atoi(f[2])
-				s.Packets = append(s.Packets, uint32(n))
-			}
-			if f[len(f)-1] == "1" {
-				s.Partial = append(s.Partial, len(s.Values))
-			}
-			s.Values = append(s.Values, v)
-		case len(f) == 2:
-			t, err := time.ParseDuration(f[0] + "s")
-			n, err2 := strconv.ParseUint(f[1], 10, 32)
-			if err != nil || err2 != nil {
-				return nil, fmt.Errorf("not a capture or a table: %q", line)
-			}
-			result.Format, result.Slots = "packet list", nil
-			if err := packets([]int64{int64(t)}, []uint32{uint32(n)}); err != nil {
-				return nil, err
-			}
-		case len(f) > 0:
-			v, err := strconv.ParseFloat(strings.TrimSpace(line), 64)
-			if err != nil {
-				return nil, fmt.Errorf("not a capture or a table: %q", line)
-			}
-			s.Values = append(s.Values, v)
+	lines, err := text.NewLines(input, o.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	if packets == nil {
+		packets = func([]int64, []uint32) error { return errors.New("it is a packet list, not a series") }
+	}
+	r := &reader{Options: o, lines: lines, maxSlots: maxSlots, packets: packets}
+	if err := r.read(); err != nil {
+		return nil, err
+	}
+	if lines.Cut() && !warning.Has(r.Warnings, warning.Truncated) {
+		r.warn(warning.Truncated, "The file breaks off after line %d. The result covers the lines up to there.", lines.Number)
+	}
+	if err := r.checkMissing(); err != nil {
+		return nil, err
+	}
+	return &r.Result, nil
+}
+
+func (r *reader) read() error {
+	head := text.Trim(r.lines.Head())
+	if bytes.HasPrefix(head, []byte("```")) { // pasted with its Markdown fence
+		r.lines.Next()
+		head = text.Trim(r.lines.Head())
+	}
+	switch {
+	case len(head) == 0:
+		return errors.New("the file is empty")
+	case head[0] == '{', head[0] == '[' && bytes.HasPrefix(text.Trim(head[1:]), []byte("{")):
+		return r.readJSON()
+	case head[0] == '<':
+		return r.readXML()
+	case isSeriesCSV(r.lines.Preview()):
+		return r.readSeriesCSV()
+	}
+	return r.readDelimited()
+}
+
+// readDelimited reads a table of one row a line.
+func (r *reader) readDelimited() error {
+	t, err := r.detectLayout()
+	if err != nil {
+		return err
+	}
+	if t.selection, err = newSelection(t, r.Select); err != nil {
+		return err
+	}
+	t.sampleSelected()
+	timeColumn, err := r.findTime(t)
+	if err != nil {
+		return err
+	}
+	var valueColumn *column
+	if r.Input != "times" {
+		if valueColumn, err = r.findValues(t, timeColumn); err != nil {
+			return err
 		}
 	}
-	return result, nil
+	if valueColumn == nil && r.Input != "" && r.Input != "times" {
+		return fmt.Errorf("--input %s needs a column of values beside the times", r.Input)
+	}
+	if timeColumn == nil || r.Input == "numbers" {
+		return r.readUntimed(t, valueColumn)
+	}
+	times, err := r.newClock(t, timeColumn, valueColumn)
+	switch {
+	case err != nil:
+		return err
+	case valueColumn == nil && r.Input == "":
+		r.warn(warning.Assumed, "The file has times but no lengths, so each row counts as one packet and bytes are unknown.")
+	case valueColumn != nil && !r.isPacketList(t, times, valueColumn):
+		return r.readTimed(t, times, valueColumn)
+	}
+	return r.readPackets(t, times, valueColumn)
+}
+
+// checkMissing says how much of a series has no value.
+func (r *reader) checkMissing() error {
+	if r.Slots == nil {
+		return nil
+	}
+	missing := 0
+	for _, v := range r.Slots.Values {
+		if math.IsNaN(v) {
+			missing++
+		}
+	}
+	if missing == len(r.Slots.Values) {
+		return errNoValues
+	}
+	if missing > 0 {
+		r.warn(warning.MissingValues, "There is no value for %s of the %s slots. They are left out, not counted as idle.",
+			units.Count(missing), units.Count(len(r.Slots.Values)))
+	}
+	return nil
+}
+
+var errNoValues = errors.New("the file has no values: every one is missing; check the export and --column")
+
+func (r *reader) warn(code warning.Code, format string, args ...any) {
+	r.Warnings = append(r.Warnings, warning.New(code, format, args...))
+}
+
+// A pile gathers values without the copying and the spare room of a growing slice,
+// so that input over a limit is refused before it has used much more than the limit.
+type pile[T any] struct {
+	full [][]T
+	last []T
+	size int
+}
+
+func (p *pile[T]) add(v T) {
+	if len(p.last) == cap(p.last) {
+		p.full, p.last = append(p.full, p.last), make([]T, 0, min(max(p.size, 256), 1<<17))
+	}
+	p.last = append(p.last, v)
+	p.size++
+}
+
+// take empties the pile into one slice.
+func (p *pile[T]) take() []T {
+	all := make([]T, 0, p.size)
+	for i, part := range p.full {
+		all, p.full[i] = append(all, part...), nil
+	}
+	all = append(all, p.last...)
+	*p = pile[T]{}
+	return all
 }

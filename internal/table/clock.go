@@ -1,0 +1,243 @@
+package table
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/trafficstat/trafficstat/internal/table/number"
+	"github.com/trafficstat/trafficstat/internal/table/text"
+	"github.com/trafficstat/trafficstat/internal/table/unit"
+	"github.com/trafficstat/trafficstat/internal/timestamp"
+	"github.com/trafficstat/trafficstat/warning"
+)
+
+const day = 24 * int64(time.Hour)
+
+// A timeUnit turns a number into nanoseconds: times 10^exponent, times factor, plus offset.
+type timeUnit struct {
+	exponent       int
+	factor, offset int64
+}
+
+var timeScales = map[string]timeUnit{
+	"s": {9, 1, 0}, "ms": {6, 1, 0}, "us": {3, 1, 0}, "ns": {0, 1, 0}, "min": {9, 60, 0}, "h": {9, 3600, 0},
+	"days": {11, 864, -firstSerialDay * day},
+}
+
+// Spreadsheets count days from 30 December 1899. These are 1970 and 2100.
+const firstSerialDay, lastSerialDay = 25569, 73051
+
+var errNotTime = errors.New("is not a time; correct it, or give --time-column or --time-unit")
+
+// A clock reads the times of a table.
+type clock struct {
+	*column
+	// For numbers:
+	numbers number.Reader
+	unit    timeUnit
+	roundTo int64
+	// For dates:
+	isDate    bool
+	timeOfDay *column // if it is apart from the date
+	order     string
+	joined    []byte
+	previous  int64 // the last time of day, with the midnights passed
+	// What the dates turned out to be:
+	local        bool
+	doubtfulZone string
+}
+
+func (r *reader) newClock(t *layout, c, values *column) (*clock, error) {
+	k := &clock{column: c, isDate: c.kind != kindNumber, order: r.DateOrder, previous: math.MinInt64}
+	if !k.isDate && r.TimeUnit == "" {
+		k.isDate = !slices.ContainsFunc(t.sample, func(cells [][]byte) bool { return number.Is(c.in(cells)) && !timestamp.IsCompactDate(c.in(cells)) }) && !t.isFetch
+	}
+	if k.isDate {
+		k.findTimeOfDay(t)
+		return k, r.settleDateOrder(t, k)
+	}
+	var err error
+	k.numbers.Mark, err = r.decimalMark(t, c, values)
+	sampled := t.numbers(c)
+	name := cmp.Or(r.TimeUnit, timeUnitIn(c.title()))
+	if name == "" && isSerialDates(sampled, c.name) {
+		name = "days"
+		r.warn(warning.Assumed, "The times, such as %v, are read as spreadsheet dates. If they are seconds, give --time-unit s.", sampled[0])
+	}
+	k.unit = cmp.Or(timeScales[name], timeUnit{timestamp.EpochExponent(sampled.median()), 1, 0})
+	if name == "days" { // a day has no exact decimal fraction for most times
+		k.roundTo = int64(time.Microsecond)
+		if sampled.gaps().median() > 0.9/86400 {
+			k.roundTo = int64(time.Second)
+		}
+	}
+	return k, err
+}
+
+// isSerialDates tells days since 1899 from seconds of the same size: they step by
+// a whole number of seconds or by several, which in days is no round number.
+func isSerialDates(times sample, name string) bool {
+	if len(times) < 2 || !times.within(firstSerialDay, lastSerialDay) {
+		return false
+	}
+	gap := times.gaps().median()
+	isRound := math.Abs(gap*1e4-math.Round(gap*1e4)) < 1e-4
+	return slices.Contains(unit.Words(name), "date") && gap <= 1 || !isRound && gap < 1 && gap > 0.9/86400 && times.evenShare() > 0.7 && isPollInterval(gap*86400, name)
+}
+
+// isPollInterval accepts any interval under a header, and else only multiples of five seconds.
+func isPollInterval(seconds float64, name string) bool {
+	return name != "" || math.Abs(seconds-5*math.Round(seconds/5)) < 0.01
+}
+
+// findTimeOfDay joins a column of dates with a column of times of day.
+func (k *clock) findTimeOfDay(t *layout) {
+	var dates, clocks []*column
+	for _, c := range t.where(func(c *column) bool { return c.kind == kindDate || c == k.column }) {
+		date, err := timestamp.ParseDate(c.in(t.sample[0]), "")
+		if err != nil {
+			date, _ = timestamp.ParseDate(c.in(t.sample[0]), "dmy")
+		}
+		if date.ClockOnly {
+			clocks = append(clocks, c)
+		} else if !date.HasClock {
+			dates = append(dates, c)
+		}
+	}
+	if len(dates) > 0 && len(clocks) > 0 && (k.column == dates[0] || k.column == clocks[0]) {
+		k.column, k.timeOfDay = dates[0], clocks[0]
+	}
+}
+
+// settleDateOrder finds whether the day or the month comes first: by a date that
+// can be read only one way, or else by which reading runs on through midnight.
+func (r *reader) settleDateOrder(t *layout, k *clock) error {
+	if k.order != "" {
+		return nil
+	}
+	var previous, longest [2]int64
+	var ambiguous string
+	line := 0
+	for cells := range t.headRows() {
+		cell := k.cell(cells)
+		dmy, dmyErr := timestamp.ParseDate(cell, "dmy")
+		mdy, mdyErr := timestamp.ParseDate(cell, "mdy")
+		switch _, err := timestamp.ParseDate(cell, ""); {
+		case dmyErr != nil && mdyErr != nil:
+			continue
+		case dmyErr != nil:
+			k.order = "mdy"
+			return nil
+		case mdyErr != nil, err == nil && dmy != mdy:
+			k.order = "dmy"
+			return nil
+		case err != nil && ambiguous == "":
+			ambiguous = text.Quote(cell)
+		}
+		if line++; line > sampleRows && ambiguous == "" {
+			return nil
+		}
+		for i, now := range [2]int64{dmy.Nanos, mdy.Nanos} {
+			if line > 1 {
+				longest[i] = max(longest[i], now-previous[i], previous[i]-now)
+			}
+			previous[i] = now
+		}
+	}
+	switch {
+	case ambiguous == "":
+		return nil
+	case longest[0] < day && longest[1] > 20*day:
+		k.order = "dmy"
+	case longest[1] < day && longest[0] > 20*day:
+		k.order = "mdy"
+	default:
+		return fmt.Errorf("the date %s %w", ambiguous, timestamp.ErrDateOrder)
+	}
+	r.warn(warning.Assumed, "Dates such as %s are read as with --date-order %s, since only then does each day follow the last.", ambiguous, k.order)
+	return nil
+}
+
+func (k *clock) cell(cells [][]byte) []byte {
+	if k.timeOfDay == nil {
+		return k.in(cells)
+	}
+	k.joined = append(append(append(k.joined[:0], k.in(cells)...), ' '), k.timeOfDay.in(cells)...)
+	return k.joined
+}
+
+// read returns a row's time in nanoseconds.
+func (k *clock) read(cells [][]byte) (int64, error) {
+	cell := k.cell(cells)
+	if k.isDate {
+		return k.readDate(cell)
+	}
+	n, ok := timestamp.Decimal(cell, k.unit.exponent)
+	if !ok || k.numbers.Mark != number.Point {
+		digits, err := k.numbers.Digits(bytes.TrimSuffix(cell, []byte(":")))
+		if errors.Is(err, number.ErrNotNumber) || k.numbers.Unit.Scale != 0 {
+			return 0, noRow(cell, errNotTime)
+		} else if err != nil {
+			return 0, badCell(cell, err)
+		}
+		if n, ok = timestamp.Decimal(digits, k.unit.exponent); !ok {
+			return 0, badCell(cell, errNotTime)
+		}
+	}
+	if k.unit.factor == 1 {
+		return n, nil
+	}
+	if max(n, -n) > math.MaxInt64/4*3/k.unit.factor {
+		return 0, badCell(cell, errNotTime)
+	}
+	if n = n*k.unit.factor + k.unit.offset; k.roundTo > 0 {
+		n = (n + k.roundTo/2) / k.roundTo * k.roundTo
+	}
+	return n, nil
+}
+
+func (k *clock) readDate(cell []byte) (int64, error) {
+	date, err := timestamp.ParseDate(cell, k.order)
+	if errors.Is(err, timestamp.ErrDateOrder) {
+		return 0, badCell(cell, err)
+	} else if err != nil {
+		return 0, noRow(cell, err)
+	}
+	k.local = !date.HasZone
+	if date.DoubtfulZone && k.doubtfulZone == "" {
+		k.doubtfulZone = text.Quote(cell)
+	}
+	if date.ClockOnly { // take the day that puts it nearest the row before
+		if k.previous != math.MinInt64 {
+			date.Nanos += int64(math.Round(float64(k.previous-date.Nanos)/float64(day))) * day
+		}
+		k.previous = date.Nanos
+	}
+	return date.Nanos, nil
+}
+
+// sampleSeconds returns the sampled times in seconds from the first.
+func (k clock) sampleSeconds(t *layout) sample {
+	var seconds sample
+	var first int64
+	for _, cells := range t.sample {
+		if now, err := k.read(cells); err == nil {
+			if seconds == nil {
+				first = now
+			}
+			seconds = append(seconds, time.Duration(now-first).Seconds())
+		}
+	}
+	return seconds
+}
+
+func (r *reader) warnOfZone(k *clock) {
+	if k.doubtfulZone != "" {
+		r.warn(warning.Assumed, "The zone of %s is unknown or ambiguous, so the times may all be hours off. Export them in UTC if that matters.", k.doubtfulZone)
+	}
+}

@@ -1,0 +1,206 @@
+package polls
+
+import (
+	"iter"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/trafficstat/trafficstat/internal/units"
+	"github.com/trafficstat/trafficstat/warning"
+)
+
+const wrap32, wrap64 = 1 << 32, 1 << 64
+
+// A Trend counts the steps between successive values.
+type Trend struct {
+	Rises int // with the falls that a 32-bit wrap explains
+	Falls int
+}
+
+// TrendOf counts the rises and falls of ordered readings.
+func TrendOf(readings []Reading) Trend {
+	var t Trend
+	mayWrap, previous := fits32(readings), math.NaN()
+	for _, r := range readings {
+		switch {
+		case math.IsNaN(r.Value):
+			continue
+		case r.Value > previous && (!mayWrap || r.Value-previous < wrap32*7/8), mayWrap && previous-r.Value > wrap32/2:
+			t.Rises++
+		case r.Value < previous || r.Value > previous:
+			t.Falls++
+		}
+		previous = r.Value
+	}
+	return t
+}
+
+// Cumulative reports whether the values rise as a counter's do: all but always.
+func (t Trend) Cumulative() bool { return t.Rises >= 8 && t.Falls*10 <= t.Rises }
+
+// MayBeCumulative reports whether the values could be a counter's, with a reboot or a few.
+func (t Trend) MayBeCumulative() bool { return t.Falls*3 <= t.Rises }
+
+// fits32 reports whether every value could come from a 32-bit counter.
+func fits32(readings []Reading) bool {
+	return !slices.ContainsFunc(readings, func(r Reading) bool {
+		return r.Value >= wrap32 || r.Value < 0 || r.Value > math.Floor(r.Value)
+	})
+}
+
+// A counter follows the readings of a cumulative counter.
+type counter struct {
+	modulus float64
+	fastest float64 // the highest rise per nanosecond
+
+	wraps, resets, strays, stalls, polls int
+	firstReset                           int64
+	largest                              float64 // the largest rise in one poll
+	unplaced                             float64 // traffic during long gaps
+}
+
+// counterSpans gives the traffic between successive readings of a counter.
+func counterSpans(readings []Reading, g grid, q Request, add func(span)) []warning.Warning {
+	c := counter{modulus: wrap64}
+	if q.CounterBits == 32 || q.CounterBits == 0 && fits32(readings) {
+		c.modulus = wrap32
+	}
+	c.dropStrays(readings)
+	for i, j := range pairs(readings) {
+		if gap := readings[j].Time - readings[i].Time; gap >= g.step/2 {
+			c.fastest = max(c.fastest, (readings[j].Value-readings[i].Value)/float64(gap))
+		}
+	}
+	for i, j := range pairs(readings) {
+		s := span{from: readings[i].Time, to: readings[j].Time, bridged: j > i+1 || !g.unbroken(readings, i)}
+		rise, ok := c.rise(readings[i], readings[j], max(s.to-s.from, g.step))
+		switch s.volume = rise * q.Scale; {
+		case !ok:
+		case s.bridged && c.modulus == wrap32 && c.fastest*float64(s.to-s.from) >= wrap32: // it may hide a wrap
+		case s.bridged && s.to-s.from > g.step*7/2:
+			c.unplaced += s.volume
+		default:
+			c.largest = max(c.largest, rise)
+			add(s)
+		}
+	}
+	c.countStalls(readings)
+	return c.warnings(time.Duration(g.step), q.CounterBits == 32)
+}
+
+// pairs yields the indexes of successive readings that are not missing.
+func pairs(readings []Reading) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		previous := -1
+		for i, r := range readings {
+			if math.IsNaN(r.Value) {
+				continue
+			}
+			if previous >= 0 && !yield(previous, i) {
+				return
+			}
+			previous = i
+		}
+	}
+}
+
+// rise returns the count from a to b, or false if the counter was reset. A fall
+// is a wrap if that implies at most twice the fastest rise, or, short of half the
+// counter's range, if b is too high for a counter that has just started from zero.
+func (c *counter) rise(a, b Reading, length int64) (float64, bool) {
+	rest := float64(b.Rest - a.Rest)
+	if rise := b.Value - a.Value + rest; rise >= 0 {
+		return rise, true
+	}
+	wrapped, plausible := c.modulus-a.Value+b.Value+rest, 2*c.fastest*float64(length)
+	if wrapped >= 0 && (wrapped <= plausible || wrapped < wrap32/2 && b.Value > plausible) {
+		c.wraps++
+		return wrapped, true
+	}
+	if c.resets++; c.resets == 1 {
+		c.firstReset = b.Time
+	}
+	return 0, false
+}
+
+// dropStrays marks as missing a reading, or a run of zeros, that is out of line
+// with the readings on both sides. Failed polls leave these, and the step back
+// from one would look like a huge burst.
+func (c *counter) dropStrays(readings []Reading) {
+	steps, large := 0, 0
+	for i, j := range pairs(readings) {
+		if steps++; math.Mod(readings[j].Value-readings[i].Value+wrap32, wrap32) > wrap32/4 {
+			large++
+		}
+	}
+	wrapsOften := c.modulus == wrap32 && large*4 > steps
+	before := math.NaN()
+	for i := 0; i < len(readings); {
+		v, next := readings[i].Value, i+1
+		for next < len(readings) && (math.IsNaN(readings[next].Value) || v == 0 && readings[next].Value == 0) {
+			next++
+		}
+		if next == len(readings) {
+			return
+		}
+		after := readings[next].Value
+		if before <= after && (v < before || v > after) && (!wrapsOften || v == 0) {
+			for ; i < next; i++ {
+				readings[i].Value = math.NaN()
+			}
+			c.strays++
+		} else {
+			before = v
+		}
+		i = next
+	}
+}
+
+// countStalls counts the polls at which a busy counter stood still for a moment.
+func (c *counter) countStalls(readings []Reading) {
+	const busy, moment = 1e6, 8
+	still := 0
+	for i, j := range pairs(readings) {
+		c.polls++
+		rise := readings[j].Value - readings[i].Value
+		if rise == 0 {
+			still++
+			continue
+		}
+		if rise > busy && still <= moment {
+			c.stalls += still
+		}
+		still = 0
+	}
+}
+
+func (c *counter) warnings(poll time.Duration, known32 bool) []warning.Warning {
+	var w []warning.Warning
+	limit := units.Rate(8 * wrap32 / poll.Seconds())
+	if c.modulus == wrap32 && c.largest > wrap32/2 && (c.wraps > 0 || known32) {
+		w = append(w, warning.New(warning.MissedWraps,
+			"This 32-bit counter runs through up to %.0f%% of its range in one poll, so traffic above %s is undercounted. Use a 64-bit counter such as ifHCInOctets, or poll more often.",
+			100*c.largest/wrap32, limit))
+	} else if c.modulus == wrap32 && c.wraps > 0 {
+		w = append(w, warning.New(warning.CounterWrap,
+			"The 32-bit counter wrapped (%d in all), which is allowed for. At polls %v apart it cannot show more than %s; on a faster link use a 64-bit counter.", c.wraps, poll, limit))
+	}
+	if c.resets > 0 {
+		w = append(w, warning.New(warning.CounterReset,
+			"The counter fell back, as after a reboot (%d in all, first at %s). Each of those intervals is missing.", c.resets, date(c.firstReset)))
+	}
+	if c.strays > 0 {
+		w = append(w, warning.New(warning.CounterReset,
+			"Counter readings that are out of line with both neighbours, as from a failed poll, are left out (%d in all).", c.strays))
+	}
+	if c.unplaced > 0 {
+		w = append(w, warning.New(warning.MissingValues,
+			"The counter rose by %.0f during long gaps between polls. That traffic is left out of the totals.", c.unplaced))
+	}
+	if c.stalls > 2 && c.stalls*20 > c.polls {
+		w = append(w, warning.New(warning.UnevenPolls,
+			"The counter stands still at %d of %d polls and then jumps. If it is updated less often than it is polled, its peaks are false; give a longer --slot.", c.stalls, c.polls))
+	}
+	return w
+}
