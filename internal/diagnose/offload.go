@@ -1,0 +1,78 @@
+package diagnose
+
+const (
+	// LongestPlain is the longest frame of a 1500-byte link, with room for tags and tunnels.
+	LongestPlain = 1600
+	// Jumbo frames end between these lengths.
+	shortestJumbo, longestJumbo = 8900, 9300
+)
+
+// Oversize counts the packets longer than LongestPlain. The zero value is empty.
+type Oversize struct {
+	Packets, Bytes int64
+	Longest        uint32
+	byLength       []int64 // up to longestJumbo
+}
+
+// Add counts the long ones among the recorded lengths.
+func (o *Oversize) Add(lengths []uint32) {
+	if o.byLength == nil {
+		o.byLength = make([]int64, longestJumbo+1)
+	}
+	for _, length := range lengths {
+		if length > LongestPlain {
+			o.Packets, o.Bytes, o.Longest = o.Packets+1, o.Bytes+int64(length), max(o.Longest, length)
+			o.byLength[min(length, longestJumbo)]++
+		}
+	}
+}
+
+// Absorb adds other's counts.
+func (o *Oversize) Absorb(other *Oversize) {
+	if other.Packets == 0 {
+		return
+	}
+	o.Add(nil)
+	o.Packets, o.Bytes, o.Longest = o.Packets+other.Packets, o.Bytes+other.Bytes, max(o.Longest, other.Longest)
+	for length, n := range other.byLength {
+		o.byLength[length] += n
+	}
+}
+
+// Offloaded tells packets merged by offload from real jumbo frames. Merged
+// packets pass any jumbo limit, or hold whole segments of a 1500-byte link, or
+// (being TCP) do not pile up at a limit as the frames of a link do.
+func (o *Oversize) Offloaded(tcp bool) bool {
+	if o.Packets == 0 {
+		return false
+	}
+	if o.Longest > longestJumbo {
+		return true
+	}
+	var segmented int64
+	for length, n := range o.byLength {
+		if n > 0 && holdsWholeSegments(length) {
+			segmented += n
+		}
+	}
+	atLimit := o.Longest >= shortestJumbo || 4*o.byLength[o.Longest] >= o.Packets
+	return 4*segmented >= o.Packets || tcp && !atLimit
+}
+
+func holdsWholeSegments(length int) bool {
+	const mtu = 1500
+	for _, link := range []int{14, 18, 16, 20, 0} { // Ethernet, tagged, cooked v1 and v2, raw
+		for _, upper := range []int{40, 52, 60, 72} { // IPv4 or IPv6 and TCP, without and with time stamps
+			if (length-link-upper)%(mtu-upper) == 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// HiddenBytes estimates the header bytes of the frames that were merged away.
+func (o *Oversize) HiddenBytes() float64 {
+	const headers, segment = 66, 1448
+	return headers * max(0, float64(o.Bytes-headers*o.Packets)/segment-float64(o.Packets))
+}

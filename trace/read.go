@@ -1,0 +1,194 @@
+package trace
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"sync/atomic"
+
+	"github.com/trafficstat/trafficstat/capture"
+	"github.com/trafficstat/trafficstat/internal/decompress"
+	"github.com/trafficstat/trafficstat/internal/parallel"
+)
+
+const (
+	headPackets      = 1 << 15 // of all the files together, examined for warnings
+	flowPackets      = 1 << 20 // the same, for flow sizes
+	leastHeadPackets = 1 << 10 // of each file
+)
+
+// perFile shares a budget of packets among the inputs.
+func (l *loader) perFile(budget int) int { return max(budget/len(l.inputs), leastHeadPackets) }
+
+// captureOptions asks for no more headers than are needed.
+func (l *loader) captureOptions() capture.Options {
+	o := l.Capture
+	o.Headers, o.SampleHeaders = l.Dedupe || l.SplitBy != "", l.perFile(headPackets)
+	if l.Want >= WantSamples {
+		// With a filter or a late start, a file's first packets may hold none of the flows.
+		o.Headers = o.Headers || o.Filter != nil || !l.From.isOpen()
+		o.SampleHeaders = l.perFile(flowPackets)
+	}
+	return o
+}
+
+// read reads the i-th input.
+func (l *loader) read(ctx context.Context, i int) (*fileReading, error) {
+	in := l.inputs[i]
+	if in.path == stdinPath {
+		if l.Stdin != nil {
+			return l.readStream(ctx, i, l.Stdin)
+		}
+		return l.readStream(ctx, i, os.Stdin)
+	}
+	file, err := os.Open(in.path)
+	if err != nil {
+		return nil, openError(in.path, err)
+	}
+	defer file.Close()
+	if in.stream || in.size == 0 {
+		return l.readStream(ctx, i, file)
+	}
+	// A capture that is still being written is read as far as it reached when listed.
+	reader, err := capture.NewReader(in.path, io.NewSectionReader(file, 0, in.size), l.captureOptions())
+	if errors.Is(err, capture.ErrNotCapture) {
+		return l.readStream(ctx, i, file)
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer reader.Close()
+	return l.readCapture(ctx, i, reader, reader.BytesRead)
+}
+
+// readStream reads an input from start to end, without seeking.
+func (l *loader) readStream(ctx context.Context, i int, r io.Reader) (reading *fileReading, err error) {
+	name, source := l.inputs[i].name(), &countingReader{ctx: ctx, r: r}
+	content, compression, err := decompress.Open(source)
+	if err != nil {
+		return nil, openError(name, err)
+	}
+	defer content.Close()
+	head, whole := sniff(content)
+	if capture.Recognise(head) {
+		var reader *capture.Reader
+		if reader, err = capture.NewReader(name, whole, l.captureOptions()); err != nil {
+			return nil, err
+		}
+		defer reader.Close()
+		reading, err = l.readCapture(ctx, i, reader, source.count.Load)
+	} else {
+		reading, err = l.readText(i, whole, source.count.Load)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if compression != "" {
+		if reading.Compression = compression; reading.Capture != nil {
+			reading.Capture.Compression = compression
+		}
+	}
+	return reading, nil
+}
+
+// sniff returns enough of r to recognise a capture by, and a reader of all of r.
+func sniff(r io.Reader) (head []byte, whole io.Reader) {
+	head, err := io.ReadAll(io.LimitReader(r, capture.HeadSize))
+	if err == nil && len(head) < capture.HeadSize {
+		err = io.EOF
+	}
+	if err != nil {
+		r = failedReader{err}
+	}
+	return head, io.MultiReader(bytes.NewReader(head), r)
+}
+
+type failedReader struct{ err error }
+
+func (f failedReader) Read([]byte) (int, error) { return 0, f.err }
+
+type countingReader struct {
+	ctx   context.Context
+	r     io.Reader
+	count atomic.Int64
+}
+
+func (c *countingReader) Read(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := c.r.Read(p)
+	c.count.Add(int64(n))
+	return n, err
+}
+
+func (l *loader) readCapture(ctx context.Context, i int, reader *capture.Reader, bytesRead func() int64) (*fileReading, error) {
+	s := l.newScan(i, l.workers(l.inputs[i]), bytesRead)
+	s.reader = reader
+	err := reader.Walk(ctx, len(s.workers), s.visit)
+	if err != nil {
+		return nil, err
+	}
+	reading, info := s.finish(), reader.Info()
+	reading.Format, reading.Compression, reading.Capture = info.Format, info.Compression, &info
+	reading.Totals.Dropped, reading.Totals.DroppedKnown = int64(min(info.Dropped, 1<<53)), info.DropsKnown
+	reading.warnings = info.Warnings
+	return reading, nil
+}
+
+// setAsideStrangers skips, in each folder that holds captures, the files that are not.
+func (l *loader) setAsideStrangers() {
+	stranger := parallel.Map(len(l.inputs), func(i int) bool { return l.inputs[i].folder != "" && isNoCapture(l.inputs[i].path) })
+	holdsCaptures := map[string]bool{}
+	for i, in := range l.inputs {
+		holdsCaptures[in.folder] = holdsCaptures[in.folder] || !stranger[i]
+	}
+	all := slices.Clone(l.inputs)
+	l.inputs = l.inputs[:0]
+	for i, in := range all {
+		if stranger[i] && holdsCaptures[in.folder] {
+			l.skip(in.path, "not a capture")
+		} else {
+			l.inputs = append(l.inputs, in)
+		}
+	}
+	l.bytesTotal = l.totalSize()
+}
+
+// isNoCapture reports whether the file is readable and surely something else.
+func isNoCapture(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	reader, err := capture.NewReader(path, file, capture.Options{})
+	if err == nil {
+		reader.Close()
+	}
+	return errors.Is(err, capture.ErrNotCapture)
+}
+
+// needsHeaders names an option that only a capture can serve, if one is set.
+func (o Options) needsHeaders(name, kind string) error {
+	var flag string
+	switch {
+	case o.Capture.Filter != nil:
+		flag = "--filter"
+	case o.Dedupe:
+		flag = "--dedupe"
+	case o.SplitBy != "":
+		flag = "--split-by"
+	case o.Capture.MTU != 0:
+		flag = "--mtu"
+	case o.Capture.Framing == capture.FramingIP:
+		flag = "--framing ip"
+	default:
+		return nil
+	}
+	return fmt.Errorf("%s: %s needs packet headers, and %s has none; use it on the capture itself", name, flag, kind)
+}

@@ -1,0 +1,89 @@
+package trace
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/trafficstat/trafficstat/internal/timeline"
+	"github.com/trafficstat/trafficstat/internal/units"
+	"github.com/trafficstat/trafficstat/series"
+)
+
+// checkPackets says why the packets make no series, if they do not.
+func (a *assembly) checkPackets() error {
+	timed := a.all.timed
+	withLengths := slices.IndexFunc(a.readings, func(r *fileReading) bool { return !r.timesOnly && r.extent.Packets > 0 })
+	switch {
+	case a.timesOnly && withLengths >= 0:
+		return fmt.Errorf("%s: its packets have lengths, but another input has time stamps alone, so they cannot be added", a.readings[withLengths].Name)
+	case timed.Packets == 0:
+		return fmt.Errorf("%s: %s", a.name, a.whyEmpty())
+	case timed.First < timed.Last || a.Want == WantSeries && a.slot > 0:
+		return nil
+	}
+	return fmt.Errorf("%s: %s", a.name, a.whyInstant())
+}
+
+func (a *assembly) whyEmpty() string {
+	var seen series.Extent
+	var read, rejected int64
+	var caveat string
+	for _, r := range a.readings {
+		if seen = timeline.Union(seen, r.extent); r.Capture != nil {
+			read, rejected = read+r.Capture.Packets, rejected+r.Capture.Rejected
+		}
+		if len(r.warnings) > 0 {
+			caveat = ". " + r.warnings[0].Message
+		}
+	}
+	switch {
+	case seen.Packets > 0:
+		return fmt.Sprintf("no packet lies between --from and --to; the packets run from %s to %s (%s)",
+			date(seen.First), date(seen.Last), units.Seconds(timeline.Seconds(seen.First, seen.Last)))
+	case read > rejected:
+		return fmt.Sprintf("none of the %s has a usable time stamp, so there is no rate to measure; info gives their totals", packetCount(read-rejected))
+	case rejected > 0:
+		return fmt.Sprintf("the filter matches none of the %s; check --filter, and put vlan or mpls first if the packets are tagged", packetCount(rejected))
+	}
+	return "the input is empty: it holds no packets" + caveat
+}
+
+func (a *assembly) whyInstant() string {
+	if n := a.all.packets - a.all.untimed; n > 1 {
+		return fmt.Sprintf("all %s have the same time stamp, so there is no rate to measure; capture for longer, or with a finer clock", packetCount(n))
+	}
+	return "there is only one packet with a time stamp, and one packet has no rate; capture for longer"
+}
+
+// spanTooLong explains a span that needs too many slots, and gives the flags that would work.
+func (a *assembly) spanTooLong(slot time.Duration) error {
+	first, last := a.span()
+	seconds, bulk := timeline.Seconds(first, last), a.shape.Bulk
+	problem := fmt.Sprintf("%s: the time stamps span %s (%s to %s), too long for slots of %s (the limit is %s slots)",
+		a.name, units.Seconds(seconds), date(first), date(last), units.Duration(slot), units.Count(series.MaxSlots))
+	longer := units.Flag(roundUp(seconds / manySlots))
+	if bulk == a.shape.All || slotsIn(bulk.First, bulk.Last, slot) > series.MaxSlots {
+		return fmt.Errorf("%s; use a longer slot, such as --slot %s, or take a part with --from and --to", problem, longer)
+	}
+	return fmt.Errorf("%s. %s of the %s lie between %s and %s; keep those with %s, or keep all with --slot %s",
+		problem, units.Count(bulk.Packets), packetCount(a.shape.All.Packets), date(bulk.First), date(bulk.Last), a.bulkFlags(), longer)
+}
+
+// bulkFlags returns the --from and --to that keep the bulk of the packets.
+func (a *assembly) bulkFlags() string {
+	bulk := a.shape.Bulk
+	from := instant(bulk.First).Truncate(time.Millisecond)
+	to := instant(bulk.Last).Truncate(time.Millisecond).Add(time.Millisecond)
+	return fmt.Sprintf("--from %s --to %s", from.Format(time.RFC3339Nano), to.Format(time.RFC3339Nano))
+}
+
+// date writes a time stamp to the millisecond.
+func date(t int64) string { return units.Instant(instant(t).Truncate(time.Millisecond)) }
+
+func packetCount(n int64) string {
+	if n == 1 {
+		return "1 packet"
+	}
+	return units.Count(n) + " packets"
+}

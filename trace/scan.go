@@ -1,0 +1,184 @@
+package trace
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/trafficstat/trafficstat/capture"
+	"github.com/trafficstat/trafficstat/internal/diagnose"
+	"github.com/trafficstat/trafficstat/internal/packetlog"
+	"github.com/trafficstat/trafficstat/internal/timeline"
+	"github.com/trafficstat/trafficstat/series"
+	"github.com/trafficstat/trafficstat/warning"
+)
+
+// A fileReading is what one input gave, beside what went to the collectors.
+type fileReading struct {
+	File
+	warnings  []warning.Warning
+	series    *series.Series // if it is one; then the rest is empty
+	timesOnly bool
+	extent    series.Extent // before From, To and Dedupe
+	steps     timeline.StepsBack
+	findings  diagnose.Findings
+}
+
+// A scan takes the batches of one input, from one or more workers.
+type scan struct {
+	*loader
+	file      int
+	reader    *capture.Reader // nil for text
+	workers   []scanWorker
+	head      diagnose.Head
+	bytesRead func() int64
+	reported  int64
+
+	// Options that use these have one worker.
+	sawTime    bool
+	deduper    diagnose.Deduper
+	duplicates int64
+}
+
+// A scanWorker is one goroutine's part of a scan.
+type scanWorker struct {
+	*collector
+	seen, kept counts // before and after selection
+	steps      timeline.StepsBack
+	seams      []seam
+	classOf    map[uint64]*class
+}
+
+// A seam holds a batch's first and last time stamps in file order.
+type seam struct{ index, first, last int64 }
+
+func (l *loader) newScan(file, workers int, bytesRead func() int64) *scan {
+	s := &scan{loader: l, file: file, workers: make([]scanWorker, workers), bytesRead: bytesRead}
+	s.head.Limit = l.perFile(headPackets)
+	for i := range s.workers {
+		s.workers[i] = scanWorker{collector: l.borrow(), classOf: map[uint64]*class{}}
+	}
+	return s
+}
+
+func (s *scan) report() { s.progress(&s.reported, s.bytesRead()) }
+
+func (s *scan) visit(worker int, b *capture.Batch) error {
+	w := &s.workers[worker]
+	if (s.Dedupe || s.SplitBy != "") && len(b.Headers) != len(b.Times) {
+		return fmt.Errorf("%s: splitting and deduplicating need a reader with Options.Headers", s.name)
+	}
+	s.report()
+	s.head.Offer(b)
+	p := w.inspect(b)
+	w.seen.add(p.counts)
+	if err := s.followClock(w, b.Index, p); err != nil {
+		return err
+	}
+	if s.Dedupe || s.window != openWindow && (p.untimed > 0 || !s.window.holds(p.timed.First) || !s.window.holds(p.timed.Last)) {
+		b = s.selectPackets(w, b)
+		p = w.inspect(b)
+	}
+	w.kept.add(p.counts)
+	if s.reader != nil && p.longestRecorded > diagnose.LongestPlain && p.packets == int64(len(b.Times)) {
+		w.oversize.Add(b.Recorded)
+	}
+	position := packetlog.Position{File: s.file, Part: b.Index}
+	if len(s.workers) == 1 {
+		position.Part = 0 // small batches may then share a block
+	}
+	if err := w.all.add(s.loader, position, b, p); err != nil || s.SplitBy == "" {
+		return err
+	}
+	return s.split(w, position, b)
+}
+
+// followClock notes the first time stamp, and steps back in time.
+func (s *scan) followClock(w *scanWorker, index int64, p inspection) error {
+	if len(p.times) == 0 {
+		return nil
+	}
+	if !p.sorted {
+		w.steps.Scan(p.times)
+	}
+	first, last := p.times[0], p.times[len(p.times)-1]
+	if len(s.workers) > 1 {
+		w.seams = append(w.seams, seam{index, first, last})
+		return nil
+	}
+	if s.sawTime {
+		w.steps.Step(w.seams[0].last, first)
+		w.seams[0].last = last
+		return nil
+	}
+	s.sawTime, w.seams = true, []seam{{index, first, last}}
+	return s.sawFirst(first)
+}
+
+// selectPackets returns the packets in the window that are not copies. An
+// untimed packet lies in no window.
+func (s *scan) selectPackets(w *scanWorker, b *capture.Batch) *capture.Batch {
+	out := reset(&w.selected, b.Index)
+	isCopy, open := false, s.window == openWindow
+	for i, t := range b.Times {
+		extra := isExtraFrame(b, i)
+		if s.Dedupe && !extra {
+			isCopy = s.deduper.IsCopy(t, b.Headers[i].Content)
+		}
+		switch {
+		case !open && t == capture.NoTime:
+		case !open && t < s.window.from:
+			w.before = max(w.before, t)
+		case !open && t >= s.window.to:
+			w.after = min(w.after, t)
+		case !isCopy:
+			appendPacket(out, b, i)
+		case !extra:
+			s.duplicates++
+		}
+	}
+	return out
+}
+
+// isExtraFrame reports whether entry i is a later frame of a packet cut by the MTU.
+func isExtraFrame(b *capture.Batch, i int) bool {
+	return b.Recorded[i] == 0 && b.Packets < len(b.Times)
+}
+
+func reset(b *capture.Batch, index int64) *capture.Batch {
+	*b = capture.Batch{Index: index, Times: b.Times[:0], Recorded: b.Recorded[:0], Lengths: b.Lengths[:0], Headers: b.Headers[:0]}
+	return b
+}
+
+func appendPacket(to, from *capture.Batch, i int) {
+	to.Times, to.Recorded, to.Lengths = append(to.Times, from.Times[i]), append(to.Recorded, from.Recorded[i]), append(to.Lengths, from.Lengths[i])
+	if len(from.Headers) > 0 {
+		to.Headers = append(to.Headers, from.Headers[i])
+	}
+	if !isExtraFrame(from, i) {
+		to.Packets++
+	}
+}
+
+// finish joins the workers' parts and hands their collectors back.
+func (s *scan) finish() *fileReading {
+	s.report()
+	r := &fileReading{File: File{Name: s.inputs[s.file].name()}, findings: s.head.Examine(s.Local)}
+	var seen, kept counts
+	var seams []seam
+	for _, w := range s.workers {
+		seen.add(w.seen)
+		kept.add(w.kept)
+		r.steps.Absorb(w.steps)
+		seams = append(seams, w.seams...)
+		s.giveBack(w.collector)
+	}
+	slices.SortFunc(seams, func(a, b seam) int { return cmp.Compare(a.index, b.index) })
+	for i := 1; i < len(seams); i++ {
+		r.steps.Step(seams[i-1].last, seams[i].first)
+	}
+	r.extent = series.Extent{First: seen.timed.First, Last: seen.timed.Last, Packets: seen.packets - seen.untimed}
+	r.Totals = kept.totals()
+	r.Totals.Duplicates = s.duplicates
+	return r
+}

@@ -1,0 +1,125 @@
+package trace
+
+import (
+	"math"
+
+	"github.com/trafficstat/trafficstat/capture"
+	"github.com/trafficstat/trafficstat/internal/diagnose"
+	"github.com/trafficstat/trafficstat/internal/packetlog"
+	"github.com/trafficstat/trafficstat/internal/sample"
+	"github.com/trafficstat/trafficstat/internal/timeline"
+	"github.com/trafficstat/trafficstat/series"
+)
+
+// A collector is what one goroutine at a time gathers, from any of the inputs.
+// Nothing in it depends on which batches it happened to get once all are joined.
+type collector struct {
+	all           tally
+	classes       map[classKey]*class
+	oversize      diagnose.Oversize
+	before, after int64 // the time stamps nearest to the window, outside it
+
+	selected, classPart capture.Batch // work space
+	times               []int64
+	lengths             []uint32
+}
+
+func newCollector() *collector {
+	return &collector{classes: map[classKey]*class{}, before: math.MinInt64, after: math.MaxInt64}
+}
+
+func (l *loader) borrow() *collector {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if n := len(l.idle); n > 0 {
+		c := l.idle[n-1]
+		l.idle = l.idle[:n-1]
+		return c
+	}
+	c := newCollector()
+	l.collectors = append(l.collectors, c)
+	return c
+}
+
+func (l *loader) giveBack(c *collector) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.idle = append(l.idle, c)
+}
+
+// joinCollectors returns all that was gathered.
+func (l *loader) joinCollectors() *collector {
+	sum := newCollector()
+	for _, c := range l.collectors {
+		sum.all.absorb(&c.all)
+		sum.oversize.Absorb(&c.oversize)
+		sum.before, sum.after = max(sum.before, c.before), min(sum.after, c.after)
+		for key, class := range c.classes {
+			sum.class(key).absorb(&class.tally)
+		}
+	}
+	l.collectors, l.idle = nil, nil
+	return sum
+}
+
+// A tally gathers the packets of the trace or of one class. Each timed packet
+// goes to a binner or to the log, never to both.
+type tally struct {
+	counts
+	line        timeline.Timeline
+	flows       sample.Flows
+	flowPackets int64 // whose headers the flows have seen
+
+	binners []*series.Binner    // one until tallies are joined
+	binned  series.Extent       // of the packets in the binner
+	writers []*packetlog.Writer // likewise
+}
+
+func (t *tally) add(l *loader, position packetlog.Position, b *capture.Batch, p inspection) error {
+	t.counts.add(p.counts)
+	t.line.Add(p.times, p.sorted)
+	if l.Want >= WantSamples && len(b.Headers) > 0 {
+		t.addFlows(b)
+	}
+	if l.Want == WantTotals || len(p.times) == 0 {
+		return nil
+	}
+	if wider := timeline.Union(t.binned, p.timed); l.binsAtOnce(wider, t.timed.Packets) {
+		if t.binned = wider; t.binners == nil {
+			t.binners = append(t.binners, series.NewBinner(l.Slot))
+		}
+		return t.binners[0].Add(p.times, p.lengths)
+	}
+	if t.writers == nil {
+		t.writers = append(t.writers, packetlog.NewWriter(l.store))
+	}
+	return t.writers[0].Add(position, p.times, p.lengths)
+}
+
+// binsAtOnce reports whether packets of this extent can skip the log. Long,
+// sparse spans wait in the log, where they are cheap, until the whole span is
+// known to be within the limit.
+func (l *loader) binsAtOnce(e series.Extent, packets int64) bool {
+	const cheapSlots, densePackets = 1 << 22, 16
+	if l.Want != WantSeries || l.Slot == 0 || l.SplitBy != "" {
+		return false
+	}
+	return slotsIn(e.First, e.Last, l.Slot) <= min(max(cheapSlots, float64(packets/densePackets)), series.MaxSlots-1)
+}
+
+func (t *tally) addFlows(b *capture.Batch) {
+	t.flowPackets += int64(b.Packets)
+	for i := range b.Headers {
+		if flow := b.Headers[i].Flow; flow != 0 {
+			t.flows.Add(flow, b.Lengths[i])
+		}
+	}
+}
+
+func (t *tally) absorb(other *tally) {
+	t.counts.add(other.counts)
+	t.line.Absorb(&other.line)
+	t.flows.Absorb(&other.flows)
+	t.flowPackets += other.flowPackets
+	t.binners, t.writers = append(t.binners, other.binners...), append(t.writers, other.writers...)
+}
