@@ -1,0 +1,130 @@
+package capture
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/trafficstat/trafficstat/internal/dissect"
+)
+
+// A Frame is one captured packet.
+type Frame struct {
+	Time      int64  // nanoseconds since the epoch, or NoTime
+	Data      []byte // the captured bytes, which may be few or none
+	Length    uint32 // the original length
+	Link      LinkType
+	Interface uint32
+	Direction Direction // if unknown, a cooked header may supply it
+	FCS       uint8     // bytes of frame check sequence that Length includes
+}
+
+// A Collector applies Options to frames and gathers them into a Batch. It is
+// for sources that are not files, such as a live interface.
+type Collector struct {
+	options Options
+	batch   Batch
+	framed  []uint32 // the storage of batch.Lengths when that is not batch.Recorded
+	headers bool     // whether this batch has them
+	tally   tally    // of this batch
+	earlier int64    // packets offered to earlier batches
+}
+
+// NewCollector returns an empty Collector.
+func NewCollector(options Options) (*Collector, error) {
+	if err := options.Validate(); err != nil {
+		return nil, err
+	}
+	c := &Collector{options: options}
+	c.begin(0, 0)
+	return c, nil
+}
+
+// Add counts a frame, unless the filter rejects it. It does not keep f.Data,
+// and allocates only while the batch grows beyond its earlier size. It fails if
+// the filter has no meaning for the frame's link type.
+func (c *Collector) Add(f *Frame) error {
+	if filter := c.options.Filter; filter != nil {
+		keep, err := filter.compiled.Match(uint16(f.Link), f.Data, f.Length, uint8(f.Direction))
+		if err != nil {
+			return fmt.Errorf("the filter cannot be applied to %v packets: %w", f.Link, err)
+		}
+		if !keep {
+			c.tally.rejected++
+			return nil
+		}
+	}
+	b := &c.batch
+	b.Packets++
+	b.Times, b.Recorded = append(b.Times, f.Time), append(b.Recorded, f.Length)
+	if !c.headers && !c.options.reframes() {
+		return nil
+	}
+	var layers dissect.Layers
+	layers.Decode(uint16(f.Link), f.Data)
+	parts := measure(f, &layers)
+	if c.headers {
+		b.Headers = append(b.Headers, Header{})
+		b.Headers[len(b.Headers)-1].fill(f, &layers, parts.network)
+	}
+	if c.options.reframes() {
+		c.reframe(f, &layers, parts)
+	}
+	return nil
+}
+
+// Batch returns the frames added since Reset. It is valid until the next Add or Reset.
+func (c *Collector) Batch() *Batch {
+	b := &c.batch
+	b.Lengths = b.Recorded
+	if c.options.reframes() {
+		b.Lengths = c.framed
+	} else if c.options.Overhead != 0 {
+		c.framed = c.framed[:0]
+		for _, length := range b.Recorded {
+			c.addLength(int(length))
+		}
+		b.Lengths = c.framed
+	}
+	return b
+}
+
+// Reset starts the next batch.
+func (c *Collector) Reset() {
+	c.begin(c.batch.Index+1, c.earlier+c.offered())
+}
+
+// begin starts the batch with the index, after the number of earlier packets.
+func (c *Collector) begin(index, earlier int64) {
+	b := &c.batch
+	*b = Batch{Index: index, Times: b.Times[:0], Recorded: b.Recorded[:0], Headers: b.Headers[:0]}
+	c.framed, c.tally, c.earlier = c.framed[:0], tally{}, earlier
+	c.headers = c.options.Headers || earlier < int64(c.options.SampleHeaders)
+}
+
+// offered returns the packets of this batch, with those that the filter rejected.
+func (c *Collector) offered() int64 { return int64(c.batch.Packets) + c.tally.rejected }
+
+// countsOnly reports whether times and recorded lengths are all that this batch needs.
+func (c *Collector) countsOnly() bool {
+	return !c.headers && c.options.Filter == nil && !c.options.reframes()
+}
+
+func (c *Collector) addLength(length int) {
+	c.framed = append(c.framed, uint32(max(0, length+c.options.Overhead)))
+}
+
+func (h *Header) fill(f *Frame, l *dissect.Layers, ipLength int) {
+	h.Src, h.Dst = l.Addresses(f.Data)
+	h.Flow, h.Content = l.Hashes(f.Data)
+	h.Interface, h.Device, h.Link = f.Interface, l.Device, f.Link
+	h.VLAN, h.Tagged = l.VLAN, l.Tagged
+	h.SrcPort, h.DstPort, h.Protocol, h.DSCP = l.SrcPort, l.DstPort, l.Protocol, l.DSCP
+	h.SrcMAC, h.DstMAC = l.SrcMAC, l.DstMAC
+	if h.Direction = f.Direction; h.Direction == UnknownDirection {
+		h.Direction = Direction(l.Direction)
+	}
+	if l.Known {
+		h.IPLength, h.LinkHeader = uint32(ipLength), uint16(min(l.Network, math.MaxUint16))
+		h.UpperHeader = uint16(min(l.Repeated(f.Data), math.MaxUint16))
+	}
+}

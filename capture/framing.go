@@ -1,0 +1,75 @@
+package capture
+
+import "github.com/trafficstat/trafficstat/internal/dissect"
+
+const (
+	ethernetMinimum = 60         // bytes that a short frame is padded to, before its FCS
+	ethernetExtra   = 4 + 8 + 12 // FCS, preamble and gap
+	maxGiant        = 1 << 20    // twice the largest packet that Linux offloads
+)
+
+// parts splits a packet's recorded length.
+type parts struct {
+	carried int // what an Ethernet header would be followed by: tags, network packet and padding
+	network int // the network packet alone
+}
+
+func measure(f *Frame, l *dissect.Layers) parts {
+	length, fcs := int(f.Length), int(f.FCS)
+	if f.Link == LinkRadiotap {
+		if _, flags := dissect.RadiotapHeader(f.Data); flags&dissect.RadiotapFCS != 0 {
+			fcs = 4
+		}
+	}
+	stated := l.IPLength > 0 && l.IPLength >= l.Transport-l.Network && l.Network+l.IPLength <= length
+	if !stated {
+		return parts{max(0, length-fcs-l.Medium), max(0, length-fcs-l.Network)}
+	}
+	// An IP packet that reaches into the supposed FCS shows that there is none.
+	end := max(length-fcs, l.Network+l.IPLength)
+	return parts{end - l.Medium, l.IPLength}
+}
+
+// reframe gives the packet just added its length, or cuts it into frames.
+func (c *Collector) reframe(f *Frame, l *dissect.Layers, p parts) {
+	if !l.Known {
+		c.tally.undecoded++
+		c.addLength(int(f.Length))
+		return
+	}
+	if mtu := c.options.MTU; mtu != 0 && p.network > mtu && p.network <= maxGiant {
+		if repeated := l.Repeated(f.Data); repeated > 0 && repeated <= mtu*3/4 {
+			c.cut(f, p, repeated)
+			return
+		}
+	}
+	c.addLength(c.options.Framing.length(int(f.Length), p))
+}
+
+// cut shares a giant's payload among frames that each repeat its headers.
+func (c *Collector) cut(f *Frame, p parts, repeated int) {
+	b, room := &c.batch, c.options.MTU-repeated
+	for payload := p.network - repeated; ; payload -= room {
+		less := p.network - repeated - min(payload, room)
+		c.addLength(c.options.Framing.length(int(f.Length)-less, parts{p.carried - less, p.network - less}))
+		if payload <= room {
+			return
+		}
+		b.Times, b.Recorded = append(b.Times, f.Time), append(b.Recorded, 0)
+		if c.headers {
+			extra := b.Headers[len(b.Headers)-1]
+			extra.Content = 0
+			b.Headers = append(b.Headers, extra)
+		}
+	}
+}
+
+func (f Framing) length(recorded int, p parts) int {
+	switch f {
+	case FramingEthernet:
+		return max(dissect.EthernetHeader+p.carried, ethernetMinimum) + ethernetExtra
+	case FramingIP:
+		return p.network
+	}
+	return recorded
+}

@@ -1,0 +1,103 @@
+package capture
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/trafficstat/trafficstat/internal/filter"
+)
+
+// Options say which packets count and how long they are. The zero value counts
+// every packet at its recorded length, and is the fastest.
+type Options struct {
+	Filter   *Filter // nil keeps every packet
+	Framing  Framing
+	Overhead int // bytes added to each frame after Framing; may be negative
+	MTU      int // if not 0, longer IP packets are cut into frames, as offload hardware would
+
+	Headers       bool // fill Batch.Headers for every packet
+	SampleHeaders int  // else only for the batches that start within this many packets of the file's start
+}
+
+const (
+	minMTU, maxMTU = 256, 65535
+	maxOverhead    = 65535
+)
+
+// Validate reports options that are out of range.
+func (o Options) Validate() error {
+	switch {
+	case int(o.Framing) >= len(framingNames):
+		return fmt.Errorf("unknown framing %d", o.Framing)
+	case o.MTU != 0 && (o.MTU < minMTU || o.MTU > maxMTU):
+		return fmt.Errorf("the MTU must be between %d and %d bytes, not %d; Ethernet's is 1500", minMTU, maxMTU, o.MTU)
+	case o.Overhead < -maxOverhead || o.Overhead > maxOverhead:
+		return fmt.Errorf("the overhead must be within %d bytes a packet, not %d", maxOverhead, o.Overhead)
+	}
+	return nil
+}
+
+// reframes reports whether lengths depend on the packets' headers.
+func (o *Options) reframes() bool { return o.Framing != FramingRecorded || o.MTU != 0 }
+
+// A Framing says which bytes of a packet occupy the link.
+type Framing uint8
+
+// The framings.
+const (
+	// FramingRecorded is the original length in the capture.
+	FramingRecorded Framing = iota
+	// FramingEthernet is the packet as an Ethernet frame, padded to 60 bytes,
+	// plus 24 for the FCS, preamble and gap.
+	FramingEthernet
+	// FramingIP is the IP packet alone.
+	FramingIP
+)
+
+var framingNames = []string{"recorded", "ethernet", "ip"}
+
+// ParseFraming returns the framing called "recorded", "ethernet" or "ip".
+func ParseFraming(name string) (Framing, error) {
+	i := slices.Index(framingNames, strings.ToLower(name))
+	if i < 0 {
+		return 0, fmt.Errorf("unknown framing %q; use recorded, ethernet or ip", name)
+	}
+	return Framing(i), nil
+}
+
+// String returns the name that ParseFraming takes.
+func (f Framing) String() string {
+	if int(f) >= len(framingNames) {
+		return fmt.Sprintf("framing %d", uint8(f))
+	}
+	return framingNames[f]
+}
+
+// A Filter selects packets. It is safe for concurrent use.
+type Filter struct {
+	text     string
+	compiled *filter.Filter
+}
+
+// ParseFilter parses the everyday part of tcpdump's filter language, and
+// refuses the rest by name. It never looks a host name up. A blank expression
+// gives a nil Filter, which keeps every packet.
+func ParseFilter(expr string) (*Filter, error) {
+	if strings.TrimSpace(expr) == "" {
+		return nil, nil
+	}
+	compiled, err := filter.Parse(expr)
+	if err != nil {
+		return nil, err
+	}
+	return &Filter{expr, compiled}, nil
+}
+
+// String returns the expression as it was given.
+func (f *Filter) String() string {
+	if f == nil {
+		return ""
+	}
+	return f.text
+}

@@ -1,0 +1,67 @@
+package decompress
+
+import (
+	"bufio"
+	"encoding/binary"
+	"hash/crc32"
+	"io"
+
+	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
+)
+
+const xzMaxBlockHeader = 1024
+
+// An xzGuard passes an xz stream on until it meets a block that asks for more
+// than MaxWindow, since the decoder would allocate up to 4 GiB on request.
+// Block headers start at multiples of 4 bytes and carry a CRC, so they can be
+// found without decoding.
+type xzGuard struct {
+	in      *bufio.Reader
+	checked int // bytes at the front of in that start no greedy block
+}
+
+func newXZReader(in *bufio.Reader) (io.Reader, error) {
+	return xz.NewReader(&xzGuard{in: in})
+}
+
+func (g *xzGuard) Read(p []byte) (int, error) {
+	if g.checked == 0 {
+		next, err := g.in.Peek(g.in.Size())
+		if len(next) == 0 {
+			return 0, err
+		}
+		g.checked = len(next)
+		if err == nil {
+			g.checked -= xzMaxBlockHeader
+		}
+		for at := 0; at < g.checked; at += 4 {
+			if isGreedyBlock(next[at:]) {
+				return 0, errWindow
+			}
+		}
+	}
+	n, err := g.in.Read(p[:min(len(p), g.checked)])
+	g.checked -= n
+	return n, err
+}
+
+// isGreedyBlock reports whether b starts with the header of a block whose one
+// filter is LZMA2 with a dictionary above MaxWindow.
+func isGreedyBlock(b []byte) bool {
+	size := 4 * int(b[0]) // without the CRC
+	if size == 0 || len(b) < size+4 || b[1]&0x3f != 0 || crc32.ChecksumIEEE(b[:size]) != binary.LittleEndian.Uint32(b[size:]) {
+		return false
+	}
+	fields := b[2:size]
+	// The two optional sizes come first, then the filter's ID and the size of its properties.
+	for range b[1]>>7 + b[1]>>6&1 + 2 {
+		_, n := binary.Uvarint(fields)
+		if n <= 0 || n == len(fields) {
+			return false
+		}
+		fields = fields[n:]
+	}
+	dictionary, err := lzma.DecodeDictCap(fields[0])
+	return err == nil && dictionary > MaxWindow
+}

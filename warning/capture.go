@@ -1,0 +1,12 @@
+package warning
+
+// Warnings about reading a capture.
+const (
+	// Truncated: the input stops in the middle of a record; its whole packets count.
+	Truncated Code = "truncated"
+	// SkippedSection: part of a pcapng file has a version that cannot be read.
+	SkippedSection Code = "skipped-section"
+	// UnknownLinkType: some packets' headers cannot be decoded, so they keep
+	// their recorded length whatever the framing or MTU.
+	UnknownLinkType Code = "unknown-link-type"
+)
