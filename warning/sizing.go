@@ -8,6 +8,8 @@ const (
 	ShortTrace Code = "short-trace"
 	// NotEstimated: a value could not be estimated and is left out.
 	NotEstimated Code = "not-estimated"
+	// PartOfTrace: an estimate rests on only a part of the trace.
+	PartOfTrace Code = "part-of-trace"
 )
 
 // Warnings about sizing a link.
@@ -16,4 +18,8 @@ const (
 	Extrapolated Code = "extrapolated"
 	// CoarseSlot: the slots hide the bursts that would fill the buffer.
 	CoarseSlot Code = "coarse-slot"
+	// Overloaded: the link is no faster than the traffic's mean.
+	Overloaded Code = "overloaded"
+	// Overlaid: traces from different times were added as if simultaneous.
+	Overlaid Code = "overlaid"
 )

@@ -14,6 +14,9 @@ type Code string
 type Warning struct {
 	Code    Code   `json:"code"`
 	Message string `json:"message"`
+	// About names the one estimate that the warning is confined to, such as
+	// "batch means". It is empty for a warning about the input or the answer.
+	About string `json:"about,omitempty"`
 }
 
 // New returns a warning whose message is formatted as by fmt.Sprintf.

@@ -4,6 +4,15 @@ package main
 func commands() []command {
 	return []command{
 		analyzeCommand(),
+		rateCommand(),
+		lossCommand(),
+		bufferCommand(),
+		hurstCommand(),
+		tailCommand(),
+		meanCommand(),
+		infoCommand(),
+		binCommand(),
+		generateCommand(),
 		completionCommand(),
 		manCommand(),
 		versionCommand(),

@@ -49,19 +49,27 @@ const choicesKey = "choices"
 
 // choiceFlag declares a flag that takes one of a few words.
 func choiceFlag[T ~string](flags *pflag.FlagSet, target *T, name, initial string, choices []string, usage string) {
-	parse := func(text string) (T, error) {
+	wordFlag(flags, target, name, initial, choices, func(i int) T { return T(choices[i]) }, usage)
+}
+
+// enumFlag declares a flag whose words stand for values. The first is the default.
+func enumFlag[T any](flags *pflag.FlagSet, target *T, name string, words []string, values []T, usage string) {
+	wordFlag(flags, target, name, words[0], words, func(i int) T { return values[i] }, usage)
+}
+
+func wordFlag[T any](flags *pflag.FlagSet, target *T, name, initial string, words []string, value func(int) T, usage string) {
+	parse := func(text string) (chosen T, err error) {
 		// An exact match first: bps and Bps differ only by case.
-		i := slices.Index(choices, text)
-		if i < 0 {
-			i = slices.IndexFunc(choices, func(c string) bool { return strings.EqualFold(c, text) })
-			if i < 0 || slices.ContainsFunc(choices[i+1:], func(c string) bool { return strings.EqualFold(c, text) }) {
-				return "", fmt.Errorf("choose one of %s", strings.Join(choices, ", "))
+		i := slices.Index(words, text)
+		if alike := func(word string) bool { return strings.EqualFold(word, text) }; i < 0 {
+			if i = slices.IndexFunc(words, alike); i < 0 || slices.ContainsFunc(words[i+1:], alike) {
+				return chosen, fmt.Errorf("choose one of %s", strings.Join(words, ", "))
 			}
 		}
-		return T(choices[i]), nil
+		return value(i), nil
 	}
-	parsedFlag(flags, target, name, initial, parse, usage+": "+strings.Join(choices, "|"))
-	flags.Lookup(name).Annotations = map[string][]string{choicesKey: choices}
+	parsedFlag(flags, target, name, initial, parse, usage+": "+strings.Join(words, "|"))
+	flags.Lookup(name).Annotations = map[string][]string{choicesKey: words}
 }
 
 // listOf turns a parser of one value into a parser of a comma-separated list.

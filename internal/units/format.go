@@ -126,3 +126,16 @@ func Instant(t time.Time) string {
 	}
 	return t.UTC().Format(time.RFC3339Nano)
 }
+
+// Moment writes a time for reading, with the decimals that a resolution calls
+// for: UTC, or seconds for traces whose clock starts near zero.
+func Moment(t time.Time, resolution time.Duration) string {
+	decimals := 0
+	for step := time.Second; step > resolution && decimals < 9; step /= 1000 {
+		decimals += 3
+	}
+	if t.Unix() >= 0 && t.UTC().Year() == 1970 {
+		return strconv.FormatFloat(float64(t.UnixNano())/1e9, 'f', decimals, 64) + " s"
+	}
+	return t.UTC().Format(strings.TrimSuffix("2006-01-02 15:04:05."+strings.Repeat("0", decimals), ".")) + " UTC"
+}

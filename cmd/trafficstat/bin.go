@@ -1,0 +1,55 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/pflag"
+
+	"github.com/trafficstat/trafficstat/internal/atomicfile"
+	"github.com/trafficstat/trafficstat/internal/safetext"
+	"github.com/trafficstat/trafficstat/plan"
+	"github.com/trafficstat/trafficstat/trace"
+)
+
+func binCommand() command {
+	return command{
+		name:    "bin",
+		args:    "FILE... --slot TIME [flags]",
+		summary: "the series as CSV, which every command reads back",
+		details: `Counts bytes and packets in slots that are aligned to the epoch, so series from
+separate files add exactly. Several inputs are merged. Warnings go to standard
+error.`,
+		examples: []string{
+			"trafficstat bin captures/ --slot 1ms -o day.csv",
+			"trafficstat bin day.csv --slot 1s",
+		},
+		define: func(flags *pflag.FlagSet) action {
+			path := flags.StringP("output", "o", "", "write to this `FILE`, whole or not at all")
+			choiceFlag(flags, new(string), "format", "csv", []string{"csv"}, "the `FORM` of the series")
+			var sizing plan.Options
+			bufferFlag(flags, &sizing)
+			flags.Lookup("buffer").Usage = "choose the default slot for a buffer of this `SIZE`"
+			seedFlag(flags)
+			in := inputFlags(flags)
+			return func(ctx context.Context, env *environment, paths []string) error {
+				if in.SplitBy != "" {
+					return usagef("bin writes one series; pick a class with --filter")
+				}
+				in.Want, in.Hint, in.Table.NeedTraffic = trace.WantSeries, sizing.SlotHint(), true
+				t, err := in.load(ctx, env, paths)
+				if err != nil {
+					return err
+				}
+				defer t.Close()
+				for _, w := range t.Warnings {
+					fmt.Fprintf(env.stderr, "trafficstat: warning [%s] %s\n", w.Code, safetext.Line(w.Message))
+				}
+				if *path == "" || *path == "-" {
+					return t.Series.WriteCSV(env.stdout)
+				}
+				return atomicfile.Write(*path, t.Series.WriteCSV)
+			}
+		},
+	}
+}

@@ -1,0 +1,31 @@
+package main
+
+import (
+	"github.com/spf13/pflag"
+
+	"github.com/trafficstat/trafficstat/plan"
+	"github.com/trafficstat/trafficstat/trace"
+)
+
+func lossCommand() command {
+	return command{
+		name:    "loss",
+		args:    "FILE... --rate RATE --buffer SIZE [flags]",
+		summary: "the loss, delay and worst bursts on a given link",
+		details: `Replays the trace over the link, packet by packet where it has packets. With
+--loss it is a check for scripts: the exit status is 3 if the target is missed.`,
+		examples: []string{
+			"trafficstat loss uplink.pcap --rate 100M --buffer 256kB",
+			"trafficstat loss uplink.pcap --rate 100M --buffer 10ms --loss 0.01% || echo too slow",
+		},
+		define: func(flags *pflag.FlagSet) action {
+			q := &query{ask: plan.Loss, want: trace.WantPackets, sizing: true, onLink: true}
+			rateFlag(flags, &q.options, "the link's `RATE`; or a list")
+			bufferFlag(flags, &q.options)
+			lossFlag(flags, &q.options, "")
+			confidenceFlag(flags, &q.options)
+			loadFlags(flags, &q.options)
+			return q.finish(flags)
+		},
+	}
+}

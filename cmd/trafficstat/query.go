@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/pflag"
+
+	"github.com/trafficstat/trafficstat/ldt"
+	"github.com/trafficstat/trafficstat/plan"
+	"github.com/trafficstat/trafficstat/trace"
+)
+
+// A query is a command that reads a trace, puts one question to it and writes the result.
+type query struct {
+	ask     func(*trace.Trace, plan.Options) (*plan.Result, error)
+	want    trace.Want
+	sizing  bool // the input must be traffic, with a unit and a slot
+	onLink  bool // --rate is required
+	options plan.Options
+	share   bool
+}
+
+// finish adds the flags for output and input, after the question's own.
+func (q *query) finish(flags *pflag.FlagSet) action {
+	out, in := outputFlags(flags), inputFlags(flags)
+	return func(ctx context.Context, env *environment, paths []string) error {
+		if err := q.check(in, paths); err != nil {
+			return err
+		}
+		in.Want, in.Hint, in.Table.NeedTraffic = q.want, q.options.SlotHint(), q.sizing
+		t, err := q.load(ctx, env, in, paths)
+		if err != nil {
+			return err
+		}
+		defer t.Close()
+		result, err := q.ask(t, q.options)
+		if err != nil {
+			return err
+		}
+		if err := out.write(env.stdout, result); err != nil {
+			return err
+		}
+		if q.onLink && result.TargetMissed() {
+			return errTargetMissed
+		}
+		return nil
+	}
+}
+
+func (q *query) check(in *input, paths []string) error {
+	if q.options.UpstreamRate > 0 && q.options.Cycles == ldt.Auto {
+		q.options.Cycles = ldt.Upstream
+	}
+	switch err := q.options.Validate(); {
+	case err != nil:
+		return usageError{err}
+	case q.onLink && len(q.options.Rates) == 0:
+		return usagef("give the link's rate, such as --rate 100M")
+	case q.share && len(paths) < 2:
+		return usagef("--share needs at least two files")
+	case q.share && in.SplitBy != "":
+		return usagef("--share and --split-by cannot be combined")
+	}
+	return nil
+}
+
+func (q *query) load(ctx context.Context, env *environment, in *input, paths []string) (*trace.Trace, error) {
+	if !q.share {
+		return in.load(ctx, env, paths)
+	}
+	// The shared link drains a buffer sooner than any one trace's would.
+	shared := q.options
+	shared.Sources = max(shared.Sources, 1) * len(paths)
+	in.Want, in.Hint, in.Table.NeedTraffic = trace.WantSeries, shared.SlotHint(), true
+	var traces []*trace.Trace
+	for _, path := range paths {
+		t, err := in.load(ctx, env, []string{path})
+		if err != nil {
+			return nil, err
+		}
+		defer t.Close()
+		traces = append(traces, t)
+	}
+	return plan.Share(traces...)
+}

@@ -1,0 +1,186 @@
+package plan
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/trafficstat/trafficstat/internal/packetqueue"
+	"github.com/trafficstat/trafficstat/internal/recommend"
+	"github.com/trafficstat/trafficstat/internal/units"
+	"github.com/trafficstat/trafficstat/ldt"
+	"github.com/trafficstat/trafficstat/queue"
+	"github.com/trafficstat/trafficstat/selfsim"
+	"github.com/trafficstat/trafficstat/series"
+	"github.com/trafficstat/trafficstat/trace"
+)
+
+// analysis is one trace with the options, and the work that its questions share.
+// It converts between the user's bit/s and bytes and the estimators' volume per slot.
+type analysis struct {
+	Options
+	trace  *trace.Trace
+	series *series.Series
+	runs   []series.Run
+	values []float64 // the measured slots, end to end
+	load   load
+
+	changes   func() []selfsim.Change
+	single    func() (*recommend.Traffic, error) // one copy of the traffic
+	offered   func() (*recommend.Traffic, error) // Sources copies
+	deviation func() (*ldt.Traffic, error)
+}
+
+func newAnalysis(t *trace.Trace, o Options) (*analysis, error) {
+	if t.Series == nil {
+		return nil, errors.New("the trace was loaded without a series")
+	}
+	o.Confidence, o.Sources = cmp.Or(o.Confidence, DefaultConfidence), max(o.Sources, 1)
+	a := &analysis{Options: o, trace: t, series: t.Series, runs: t.Series.Runs(), values: t.Series.Measured()}
+	if len(a.values) < 2 {
+		return nil, a.tooShort()
+	}
+	a.load.add(a.values)
+	a.changes = sync.OnceValue(func() []selfsim.Change {
+		changes, _ := selfsim.Stationarity(a.values) // too short or constant: nothing changes
+		return changes
+	})
+	a.single = sync.OnceValues(func() (*recommend.Traffic, error) {
+		return recommend.Prepare(a.values, recommend.Options{Confidence: a.Confidence})
+	})
+	a.offered = sync.OnceValues(func() (*recommend.Traffic, error) { return a.copies(a.single()) })
+	a.deviation = sync.OnceValues(func() (*ldt.Traffic, error) { return ldt.Prepare(a.values) })
+	return a, nil
+}
+
+func (a *analysis) copies(one *recommend.Traffic, err error) (*recommend.Traffic, error) {
+	if err != nil || a.Sources == 1 {
+		return one, err
+	}
+	return one.Sources(a.Sources)
+}
+
+func (a *analysis) tooShort() error {
+	if len(a.series.Partial) == 0 {
+		return fmt.Errorf("too few values: %d measured, and any estimate needs at least 2", len(a.values))
+	}
+	totals := a.trace.Totals
+	return fmt.Errorf("too short: %s packets over %s cover fewer than two whole %s slots; capture for longer or give a shorter --slot",
+		units.Count(totals.Packets), units.Duration(totals.Last.Sub(totals.First)), units.Duration(a.series.Slot))
+}
+
+// errNotTraffic marks a series that can be analysed but not sized.
+var errNotTraffic = errors.New("the values are not bytes in timed slots")
+
+// checkTraffic says why the series cannot be put on a link, if it cannot.
+func (a *analysis) checkTraffic() error {
+	switch {
+	case a.series.Slot == 0:
+		return fmt.Errorf("%w; give --slot, the time that each value covers, and --unit", errNotTraffic)
+	case a.series.Unit == series.Plain:
+		return fmt.Errorf("%w; say what they count with --unit", errNotTraffic)
+	case a.series.Unit == series.Packets && a.PacketSize == 0:
+		return fmt.Errorf("%w; they count packets, so give their mean size with --packet-size", errNotTraffic)
+	case a.load.sum == 0:
+		return errors.New("every slot is idle, so there is no traffic to size for")
+	}
+	for _, b := range a.Buffers {
+		if b.Packets > 0 && a.packetSize() == 0 {
+			return errors.New("the buffer is in packets but the input counts none; give the buffer in bytes or time, or give --packet-size")
+		}
+	}
+	return nil
+}
+
+func (a *analysis) packetSize() float64 { return cmp.Or(a.PacketSize, a.trace.MeanPacket) }
+
+// growth is the factor by which the traffic is scaled. Scaling the link and
+// buffer down by it is the same as scaling every volume up, and needs no copy.
+func (a *analysis) growth() float64 { return 1 + a.Growth }
+
+// bytesPerUnit is what a value of 1 puts on the link.
+func (a *analysis) bytesPerUnit() float64 {
+	if a.series.Unit == series.Packets {
+		return a.PacketSize * a.growth()
+	}
+	return a.growth()
+}
+
+func (a *analysis) bps(perSlot float64) float64 {
+	return perSlot * 8 * a.bytesPerUnit() / a.series.Slot.Seconds()
+}
+
+func (a *analysis) perSlot(bps float64) float64 { return bps / a.bps(1) }
+
+func (a *analysis) seconds(slots float64) float64 { return slots * a.series.Slot.Seconds() }
+
+// bufferBytes returns a buffer's size on a link. Packets count at their mean size.
+func (a *analysis) bufferBytes(b Buffer, bps float64) float64 {
+	return b.Bytes + float64(b.Packets)*a.packetSize() + b.Delay.Seconds()*bps/8
+}
+
+func (a *analysis) slottedBuffer(b Buffer) queue.Buffer {
+	return queue.Buffer{Volume: a.bufferBytes(b, 0) / a.bytesPerUnit(), Slots: float64(b.Delay) / float64(a.series.Slot)}
+}
+
+func (a *analysis) slottedTarget(b Buffer, loss float64) queue.Target {
+	return queue.Target{Buffer: a.slottedBuffer(b), Ratio: loss, Criterion: a.Criterion}
+}
+
+// hasPackets reports whether the offered traffic can be replayed packet by packet.
+func (a *analysis) hasPackets() bool { return a.trace.Packets != nil && a.Sources == 1 }
+
+func (a *analysis) packets() packetqueue.Traffic {
+	traffic := packetqueue.Traffic{Arrivals: a.trace.Packets.Replay}
+	if len(a.runs) > 1 {
+		traffic.Seconds = a.seconds(float64(len(a.values)))
+	}
+	return traffic
+}
+
+func (a *analysis) packetLink(bps float64, b Buffer) packetqueue.Link {
+	buffer := packetqueue.Buffer{Bytes: b.Bytes / a.growth(), Seconds: b.Delay.Seconds()}
+	if b.Packets > 0 {
+		buffer.Packets = max(int(float64(b.Packets)/a.growth()), 1)
+	}
+	return packetqueue.Link{Rate: bps / 8 / a.growth(), Buffer: buffer}
+}
+
+// start is when the series begins; one without a clock begins at the epoch.
+func (a *analysis) start() time.Time {
+	if a.series.Start.IsZero() {
+		return time.Unix(0, 0).UTC()
+	}
+	return a.series.Start.UTC()
+}
+
+func (a *analysis) slotTime(slot int) time.Time {
+	return a.start().Add(time.Duration(slot) * a.series.Slot)
+}
+
+// valueTime returns when the slot of values[i] begins.
+func (a *analysis) valueTime(i int) time.Time {
+	for _, run := range a.runs {
+		if i < run.To-run.From {
+			return a.slotTime(run.From + i)
+		}
+		i -= run.To - run.From
+	}
+	return a.slotTime(a.runs[len(a.runs)-1].To)
+}
+
+func (a *analysis) target(b *Buffer, loss *float64, bps float64) *Target {
+	target := &Target{Buffer: b, Loss: loss, Criterion: a.Criterion.String(), Confidence: a.Confidence, Growth: a.Growth}
+	if b != nil {
+		target.BufferSeconds, target.BufferPackets = b.Delay.Seconds(), b.Packets
+		if b.Delay == 0 || bps > 0 {
+			target.BufferBytes = new(a.bufferBytes(*b, bps))
+		}
+	}
+	if a.Sources > 1 {
+		target.Sources = a.Sources
+	}
+	return target
+}

@@ -1,0 +1,82 @@
+package plan
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/trafficstat/trafficstat/internal/units"
+	"github.com/trafficstat/trafficstat/selfsim"
+	"github.com/trafficstat/trafficstat/series"
+	"github.com/trafficstat/trafficstat/warning"
+)
+
+// coarse reports whether a slot hides too much of a buffer that drains in the
+// given seconds: the slotted queue misses up to rate × slot of backlog.
+func (a *analysis) coarse(drain float64) bool { return a.seconds(1) > drain/4 }
+
+func (a *analysis) coarseWarning(drain float64, byPackets bool) warning.Warning {
+	slot := units.Duration(a.series.Slot)
+	if drain == 0 {
+		return warning.New(warning.CoarseSlot, "With no buffer, any burst within a %s slot is lost, so the true need is higher. Give the link's real --buffer.", slot)
+	}
+	cause := fmt.Sprintf("The buffer drains in %s, so %s slots hide bursts that fill it", units.Seconds(drain), slot)
+	fine := units.Flag(time.Duration(max(1, math.Pow(10, math.Floor(math.Log10(drain*1e9/4))))))
+	switch {
+	case byPackets:
+		return warning.New(warning.CoarseSlot, "%s. The packets were replayed one by one, but the margin and the other methods rest on the slots; try --slot %s, on a shorter period if need be.", cause, fine)
+	case a.hasPackets():
+		return warning.New(warning.CoarseSlot, "Packets that share a time stamp overfill the buffer, so the answer rests on %s slots and the true need may be far higher. Capture with a finer clock.", slot)
+	case a.trace.Packets != nil:
+		return warning.New(warning.CoarseSlot, "%s, and the true need may be far higher. Try --slot %s.", cause, fine)
+	}
+	return warning.New(warning.CoarseSlot, "%s, and the true need may be far higher. Capture packet headers in the busy hour (tcpdump -s 96), or count in slots of %s.", cause, fine)
+}
+
+func (a *analysis) extrapolatedWarning(loss, slotsToSettle float64) warning.Warning {
+	return warning.New(warning.Extrapolated, "A %s of %s is rarer than %s of traffic can show, so the answer is extrapolated. About %s would settle it.",
+		a.Criterion.String()+" target", units.Ratio(loss), units.Seconds(a.seconds(float64(len(a.values)))), units.Seconds(a.seconds(slotsToSettle)))
+}
+
+// changeWarnings words the level shifts, trends and cycles in the trace's own
+// times and units.
+func (a *analysis) changeWarnings() []warning.Warning {
+	changes := a.changes()
+	if len(changes) == 0 {
+		return nil
+	}
+	const most = 3
+	var phrases []string
+	for _, c := range changes[:min(len(changes), most)] {
+		phrases = append(phrases, a.describeChange(c))
+	}
+	if len(changes) > most {
+		phrases = append(phrases, fmt.Sprintf("and %d more", len(changes)-most))
+	}
+	remedy := "Estimates of H and of the mean assume a steady level."
+	if a.series.Slot > 0 {
+		remedy = "Check that the trace includes the busiest time; --window shows each period, and --from and --to pick one."
+	}
+	return []warning.Warning{warning.New(warning.Nonstationary, "The level changes: %s. %s", strings.Join(phrases, "; "), remedy)}
+}
+
+func (a *analysis) describeChange(c selfsim.Change) string {
+	if a.series.Slot == 0 {
+		return c.String()
+	}
+	level := func(v float64) string {
+		if a.series.Unit == series.Bytes {
+			return units.Rate(8 * max(v, 0) / a.seconds(1))
+		}
+		return units.Number(v, 3)
+	}
+	before, after, when := level(c.Before), level(c.After), units.Moment(a.valueTime(c.Slot), a.series.Slot)
+	switch c.Kind {
+	case selfsim.Step:
+		return fmt.Sprintf("a step from %s to %s at %s", before, after, when)
+	case selfsim.Trend:
+		return fmt.Sprintf("a trend from %s to %s", before, after)
+	}
+	return fmt.Sprintf("a cycle of %s between %s and %s, first peaking at %s", units.Seconds(a.seconds(c.Period)), before, after, when)
+}

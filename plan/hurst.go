@@ -1,0 +1,69 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/trafficstat/trafficstat/selfsim"
+	"github.com/trafficstat/trafficstat/warning"
+)
+
+// Dependence holds the estimates of the Hurst parameter and the verdict.
+type Dependence struct {
+	VarianceTime  *HurstEstimate  `json:"variance_time"`
+	Whittle       *HurstEstimate  `json:"whittle"` // FGN, fitted to the series as binned
+	WhittleFARIMA *HurstEstimate  `json:"whittle_farima"`
+	Wavelet       *HurstEstimate  `json:"wavelet"`
+	Aggregated    []HurstEstimate `json:"aggregated_whittle"`
+
+	Verdict selfsim.Verdict `json:"verdict"`
+	Reason  string          `json:"reason"`
+
+	// Detail has the fits and the points behind them; nil if none could be made.
+	Detail *selfsim.Analysis `json:"-"`
+}
+
+// HurstEstimate is one estimate of H. Variance-time has no interval.
+type HurstEstimate struct {
+	H     float64  `json:"h"`
+	Low   *float64 `json:"low,omitempty"`
+	High  *float64 `json:"high,omitempty"`
+	Level int      `json:"level,omitempty"` // slots in a block, for aggregated Whittle
+}
+
+func hurstInterval(h selfsim.Interval) *HurstEstimate {
+	return &HurstEstimate{H: h.Value, Low: finite(h.Low), High: finite(h.High)}
+}
+
+// hurst returns an error, beside an empty result, when no estimator can run.
+func (a *analysis) hurst() (*Dependence, []warning.Warning, error) {
+	const subject = "Hurst parameter"
+	found, err := selfsim.Analyze(a.values, a.Confidence)
+	if err != nil {
+		return &Dependence{Verdict: selfsim.Inconclusive, Reason: err.Error()}, []warning.Warning{notEstimated(subject, err)}, err
+	}
+	d := &Dependence{Verdict: found.Verdict, Reason: found.Reason, Detail: found}
+	if fit := found.VarianceTime.Fit; fit != nil {
+		d.VarianceTime = &HurstEstimate{H: fit.H}
+	}
+	if fit := found.Whittle.Fit; fit != nil {
+		d.Whittle = hurstInterval(fit.H)
+	}
+	if fit := found.WhittleFARIMA.Fit; fit != nil {
+		d.WhittleFARIMA = hurstInterval(fit.H)
+	}
+	if fit := found.Wavelet.Fit; fit != nil {
+		d.Wavelet = hurstInterval(fit.H)
+	}
+	for _, fit := range found.Aggregated {
+		level := hurstInterval(fit.H)
+		level.Level = fit.Level
+		d.Aggregated = append(d.Aggregated, *level)
+	}
+	return d, withoutChanges(about(subject, found.Warnings)), nil
+}
+
+// withoutChanges drops an estimator's own account of a changing level, which
+// changeWarnings gives once and in clock times.
+func withoutChanges(warnings []warning.Warning) []warning.Warning {
+	return slices.DeleteFunc(warnings, func(w warning.Warning) bool { return w.Code == warning.Nonstationary })
+}

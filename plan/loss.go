@@ -1,0 +1,177 @@
+package plan
+
+import (
+	"errors"
+	"time"
+
+	"github.com/trafficstat/trafficstat/internal/parallel"
+	"github.com/trafficstat/trafficstat/internal/units"
+	"github.com/trafficstat/trafficstat/ldt"
+	"github.com/trafficstat/trafficstat/queue"
+	"github.com/trafficstat/trafficstat/warning"
+)
+
+// LinkLoss is what a link does to the trace. A delay runs from a packet's
+// arrival until it is sent in full.
+type LinkLoss struct {
+	Ratio    float64 `json:"ratio"`    // bytes dropped over bytes offered
+	Overflow float64 `json:"overflow"` // share of time that an unbounded queue exceeds the buffer
+	// Met says whether the trace meets the loss target; nil without one.
+	Met *bool `json:"met,omitempty"`
+
+	ByPackets bool `json:"by_packets"` // otherwise by slots
+	// AtLeast says that the slots hide bursts, so the true loss may be higher.
+	AtLeast bool `json:"at_least"`
+
+	Utilisation    float64 `json:"utilisation"` // offered load over the link's rate
+	DroppedBytes   float64 `json:"dropped_bytes"`
+	DroppedPackets *int64  `json:"dropped_packets,omitempty"`
+
+	MeanDelaySeconds float64 `json:"mean_delay_s"`
+	P99DelaySeconds  float64 `json:"p99_delay_s"`
+	MaxDelaySeconds  float64 `json:"max_delay_s"`
+
+	WorstBursts []Burst `json:"worst_bursts,omitempty"`
+
+	BatchMeans   *Prediction `json:"batch_means"`
+	Regenerative *Prediction `json:"regenerative"`
+}
+
+// A Burst is a spell during which the queue never emptied, from its first packet to its last.
+type Burst struct {
+	Period
+	Bytes        float64 `json:"bytes"`
+	DroppedBytes float64 `json:"dropped_bytes"`
+	QueueBytes   float64 `json:"queue_bytes"` // the highest backlog
+}
+
+// A Prediction is the overflow that large deviations theory expects: exp(-δ(C)·b).
+type Prediction struct {
+	Delta    *float64 `json:"delta_per_byte"` // nil when no slot exceeds the link
+	Overflow float64  `json:"overflow"`
+	Low      float64  `json:"low"`
+	High     float64  `json:"high"`
+}
+
+func (a *analysis) checkLink() error {
+	switch {
+	case len(a.Rates) == 0:
+		return errors.New("this question needs the link's rate")
+	case a.Sources > 1:
+		return errors.New("only the rate can be estimated for several sources")
+	}
+	return a.checkTraffic()
+}
+
+func (a *analysis) answerLosses(r *Result) error {
+	if err := a.checkLink(); err != nil {
+		return err
+	}
+	losses := a.Losses
+	if len(losses) == 0 {
+		losses = []float64{0}
+	}
+	var questions []question
+	for _, bps := range a.Rates {
+		for _, b := range a.buffers() {
+			for _, loss := range losses {
+				questions = append(questions, question{b, loss, bps})
+			}
+		}
+	}
+	return a.answerAll(r, questions, a.replayLink)
+}
+
+func (a *analysis) replayLink(q question) (Row, error) {
+	link := &LinkLoss{ByPackets: a.hasPackets(), Utilisation: a.bps(a.load.mean()) / q.bps}
+	row := Row{Answer: Answer{Target: a.target(&q.buffer, nil, q.bps), Loss: link}}
+	row.Target.RateBps = q.bps
+	replay := a.replaySlots
+	if link.ByPackets {
+		replay = a.replayPackets
+	}
+	var err error
+	var predicted []warning.Warning
+	parallel.Do(func() { err = replay(link, q) }, func() { predicted = a.predict(link, q) })
+	if q.loss > 0 {
+		measure := link.Ratio
+		if a.Criterion == queue.Overflow {
+			measure = link.Overflow
+		}
+		row.Target.Loss, link.Met = &q.loss, new(measure <= q.loss)
+	}
+	row.Warnings = append(a.linkWarnings(link, q), predicted...)
+	return row, err
+}
+
+func (a *analysis) replayPackets(link *LinkLoss, q question) error {
+	outcome, err := a.packets().Replay(a.packetLink(q.bps, q.buffer))
+	link.Ratio, link.Overflow = outcome.Loss, outcome.Overflow
+	link.DroppedBytes, link.DroppedPackets = a.growth()*float64(outcome.DroppedBytes), &outcome.DroppedPackets
+	link.MeanDelaySeconds, link.P99DelaySeconds, link.MaxDelaySeconds = outcome.MeanDelay, outcome.P99Delay, outcome.MaxDelay
+	for _, b := range outcome.Worst {
+		link.WorstBursts = append(link.WorstBursts, Burst{
+			Period: Period{time.Unix(0, b.First).UTC(), time.Unix(0, b.Last).UTC()},
+			Bytes:  a.growth() * float64(b.Bytes), DroppedBytes: a.growth() * float64(b.Dropped), QueueBytes: a.growth() * float64(b.Queue),
+		})
+	}
+	return err
+}
+
+func (a *analysis) replaySlots(link *LinkLoss, q question) error {
+	outcome, err := queue.Replay(a.values, a.perSlot(q.bps), a.slottedBuffer(q.buffer))
+	if err != nil {
+		return err
+	}
+	link.Ratio, link.Overflow = outcome.Loss, outcome.Overflow
+	link.DroppedBytes = outcome.Loss * a.load.sum * a.bytesPerUnit()
+	link.MeanDelaySeconds, link.MaxDelaySeconds = a.seconds(outcome.MeanDelay), a.seconds(outcome.MaxDelay)
+	link.P99DelaySeconds = a.seconds(outcome.DelayQuantile(0.99))
+	link.AtLeast = a.coarse(8 * a.bufferBytes(q.buffer, q.bps) / q.bps)
+	return nil
+}
+
+func (a *analysis) predict(link *LinkLoss, q question) []warning.Warning {
+	var warnings []warning.Warning
+	rate := a.perSlot(q.bps)
+	by := func(name string, method func() (*ldt.Estimator, error)) *Prediction {
+		var decay ldt.Decay
+		estimator, err := method()
+		if err == nil {
+			decay, err = estimator.Decay(rate, a.Confidence)
+		}
+		if err != nil {
+			warnings = append(warnings, notEstimated(name, err))
+			return nil
+		}
+		warnings = append(warnings, about(name, decay.Warnings)...)
+		p := &Prediction{Delta: finite(decay.Delta / a.bytesPerUnit())}
+		p.Overflow, p.Low, p.High = decay.Overflow(a.slottedBuffer(q.buffer).At(rate))
+		return p
+	}
+	link.BatchMeans, link.Regenerative = by(batchMeansName, a.batchMeans), by(regenerativeName, a.regenerative)
+	return warnings
+}
+
+// eventsToShow is how many dropped packets or slots a target must allow before
+// meeting it says anything.
+const eventsToShow = 10
+
+func (a *analysis) linkWarnings(link *LinkLoss, q question) []warning.Warning {
+	var warnings []warning.Warning
+	if link.Utilisation >= 1 {
+		warnings = append(warnings, warning.New(warning.Overloaded,
+			"The link is no faster than the traffic's mean of %s, so in the long run no buffer prevents loss. Choose a faster link.", units.Rate(link.Utilisation*q.bps)))
+	}
+	if link.AtLeast {
+		warnings = append(warnings, a.coarseWarning(8*a.bufferBytes(q.buffer, q.bps)/q.bps, false))
+	}
+	events := float64(len(a.values))
+	if link.ByPackets {
+		events = float64(a.trace.Totals.Packets)
+	}
+	if link.Met != nil && *link.Met && events*q.loss < eventsToShow {
+		warnings = append(warnings, a.extrapolatedWarning(q.loss, float64(len(a.values))*eventsToShow/(events*q.loss)))
+	}
+	return warnings
+}

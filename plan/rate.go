@@ -1,0 +1,293 @@
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/trafficstat/trafficstat/internal/packetqueue"
+	"github.com/trafficstat/trafficstat/internal/parallel"
+	"github.com/trafficstat/trafficstat/internal/recommend"
+	"github.com/trafficstat/trafficstat/internal/units"
+	"github.com/trafficstat/trafficstat/queue"
+	"github.com/trafficstat/trafficstat/warning"
+)
+
+// Rates holds every method's answer for one target.
+type Rates struct {
+	Recommended *Recommendation `json:"recommended"`
+	// Replay and PacketReplay are the least rates for this trace, with no margin.
+	// PacketReplay is nil when the input has no packets.
+	Replay       *LinkRate `json:"replay"`
+	PacketReplay *LinkRate `json:"packet_replay,omitempty"`
+
+	BatchMeans   *BatchMeansRate   `json:"batch_means"`
+	Regenerative *RegenerativeRate `json:"regenerative"`
+	Chernoff     *BoundRate        `json:"chernoff"`
+	Norros       *BoundRate        `json:"norros"`
+	Percentile95 *RuleRate         `json:"percentile_95"`
+	Peak         *RuleRate         `json:"peak"`
+
+	// SourcesThatFit is how many independent copies of the traffic the link of
+	// Target.RateBps carries, by the recommendation.
+	SourcesThatFit *int `json:"sources_that_fit,omitempty"`
+}
+
+// A LinkRate is a rate and what it would do to this trace.
+type LinkRate struct {
+	Bps float64 `json:"bps"`
+	// Loss is by the target's criterion, and packet by packet where there are
+	// packets. It is absent for several sources, of which there is no trace.
+	Loss *float64 `json:"loss,omitempty"`
+}
+
+// A Recommendation is an upper confidence bound on the rate that the traffic
+// needs in the long run. Bps is TraceBps plus the three additions.
+type Recommendation struct {
+	LinkRate
+	TraceBps         float64 `json:"trace_bps"`
+	ForBusyPeriodBps float64 `json:"for_busy_period_bps"`
+	ForMeanBps       float64 `json:"for_mean_bps"`
+	ForBurstsBps     float64 `json:"for_bursts_bps"`
+
+	// AtLeast says that the slots hide bursts, so the true need may be higher.
+	AtLeast      bool    `json:"at_least"`
+	Extrapolated bool    `json:"extrapolated"`
+	BusyPeriod   *Period `json:"busy_period,omitempty"`
+}
+
+// A Period is the time from From up to To.
+type Period struct {
+	From time.Time `json:"from"`
+	To   time.Time `json:"to"`
+}
+
+// A Method is one line of a comparison of rates.
+type Method struct {
+	Name string
+	Key  string    // its JSON key
+	Rate *LinkRate // nil if it has no answer
+}
+
+// Methods lists the answers in the order of a report.
+func (r *Rates) Methods() []Method {
+	methods := []Method{{"recommended", "recommended", nil}}
+	if r.Recommended != nil {
+		methods[0].Rate = &r.Recommended.LinkRate
+	}
+	if r.PacketReplay != nil {
+		methods = append(methods, Method{"replay, packet by packet", "packet_replay", r.PacketReplay})
+	}
+	return append(methods,
+		Method{"replay of the slots", "replay", r.Replay},
+		Method{batchMeansName, "batch_means", r.BatchMeans.link()},
+		Method{regenerativeName, "regenerative", r.Regenerative.link()},
+		Method{chernoffName, "chernoff", r.Chernoff.link()},
+		Method{norrosName, "norros", r.Norros.link()},
+		Method{r.Percentile95.name("95th percentile"), "percentile_95", r.Percentile95.link()},
+		Method{r.Peak.name("peak"), "peak", r.Peak.link()},
+	)
+}
+
+// answerRates sizes the link for every target. With withLoss it also replays
+// the trace over any link that was given.
+func (a *analysis) answerRates(r *Result, withLoss bool) error {
+	if err := a.checkTraffic(); err != nil {
+		return err
+	}
+	if _, err := a.offered(); err != nil {
+		return err
+	}
+	links := a.Rates
+	if len(links) == 0 {
+		links = []float64{0}
+	}
+	var questions []question
+	for _, b := range a.buffers() {
+		for _, loss := range a.losses() {
+			for _, link := range links {
+				questions = append(questions, question{buffer: b, loss: loss, bps: link})
+			}
+		}
+	}
+	return a.answerAll(r, questions, func(q question) (Row, error) {
+		row, err := a.sizeLink(q)
+		if err == nil && withLoss && q.bps > 0 && a.Sources == 1 {
+			var link Row
+			link, err = a.replayLink(q)
+			row.Loss = link.Loss
+		}
+		return row, err
+	})
+}
+
+// A question is one combination of the lists. What is not given is zero.
+type question struct {
+	buffer Buffer
+	loss   float64
+	bps    float64
+}
+
+// noAnswer is the failure of one question, which leaves the others standing.
+type noAnswer struct{ error }
+
+// answerAll fails only when no question has an answer.
+func (a *analysis) answerAll(r *Result, questions []question, ask func(question) (Row, error)) error {
+	rows := make([]Row, len(questions))
+	failures := parallel.Map(len(questions), func(i int) (err error) {
+		rows[i], err = ask(questions[i])
+		return err
+	})
+	answered := false
+	for i, err := range failures {
+		if _, alone := errors.AsType[noAnswer](err); alone {
+			rows[i].Warnings = append(rows[i].Warnings, warning.New(warning.NotEstimated, "No answer: %v.", err))
+		} else if err != nil {
+			return err
+		}
+		answered = answered || err == nil
+	}
+	if !answered {
+		return failures[0]
+	}
+	r.warn(a.changeWarnings()...)
+	r.setRows(rows)
+	return nil
+}
+
+func (a *analysis) sizeLink(q question) (Row, error) {
+	target := a.slottedTarget(q.buffer, q.loss)
+	rates := &Rates{}
+	var own, others []warning.Warning
+	var err error
+	parallel.Do(
+		func() { own, err = a.recommend(rates, q, target) },
+		func() { others = a.otherMethods(rates, target) },
+	)
+	row := Row{Answer: Answer{Target: a.target(&q.buffer, &q.loss, 0), Rate: rates}}
+	if err != nil {
+		return row, err
+	}
+	row.Target = a.target(&q.buffer, &q.loss, rates.Recommended.Bps)
+	row.Target.RateBps, row.Warnings = q.bps, append(own, others...)
+	if err := a.checkByReplay(rates, q.buffer); err != nil {
+		return row, err
+	}
+	if q.bps > 0 {
+		if rates.SourcesThatFit, err = a.sourcesThatFit(q.bps, target, rates.Recommended); err != nil {
+			return row, err
+		}
+	}
+	if a.Window > 0 {
+		row.Windows, err = a.windows(target)
+	}
+	return row, err
+}
+
+// recommend sets the recommendation and the replay rates that it rests on.
+func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]warning.Warning, error) {
+	traffic, _ := a.offered()
+	bound, err := traffic.Rate(target)
+	if err != nil {
+		return nil, err
+	}
+	rates.Replay = &LinkRate{Bps: a.bps(bound.Replay)}
+	if a.hasPackets() {
+		if rates.PacketReplay, err = a.packetRate(q, rates.Replay.Bps); err != nil {
+			return nil, err
+		}
+	}
+	rec := a.onPackets(bound, rates.PacketReplay)
+	rates.Recommended = rec
+
+	var warnings []warning.Warning
+	if drain := 8 * a.bufferBytes(q.buffer, rec.Bps) / rec.Bps; a.coarse(drain) || a.hasPackets() && rates.PacketReplay == nil {
+		rec.AtLeast = rates.PacketReplay == nil
+		warnings = append(warnings, a.coarseWarning(drain, !rec.AtLeast))
+	}
+	if bound.Busy != nil {
+		rec.BusyPeriod = &Period{a.valueTime(bound.Busy.From), a.valueTime(bound.Busy.To - 1).Add(a.series.Slot)}
+	}
+	if bound.Extrapolated {
+		warnings = append(warnings, a.extrapolatedWarning(q.loss, bound.SlotsToSettle))
+	}
+	return warnings, nil
+}
+
+// packetRate returns nil when packets that share a time stamp overfill the
+// buffer: that is the clock's doing, and no rate can be told from it.
+func (a *analysis) packetRate(q question, slotted float64) (*LinkRate, error) {
+	floor := a.bps(a.load.mean())
+	if a.Criterion == queue.Loss {
+		floor *= 1 - q.loss
+	}
+	link, goal := a.packetLink(slotted, q.buffer), packetqueue.Goal{Ratio: q.loss, Criterion: a.Criterion}
+	rate, err := a.packets().LeastRate(link.Buffer, goal, a.packetLink(floor, q.buffer).Rate, link.Rate)
+	switch {
+	case err == nil:
+		return &LinkRate{Bps: rate * 8 * a.growth()}, nil
+	case !errors.Is(err, packetqueue.ErrUnreachable):
+		return nil, err
+	case q.buffer.Packets == 0 && float64(a.trace.LargestPacket) > link.Buffer.Bytes:
+		return nil, noAnswer{fmt.Errorf("no rate is enough, because packets of up to %s bytes do not fit a %v buffer; give a larger --buffer, or cut offloaded packets with --mtu",
+			units.Count(a.trace.LargestPacket), q.buffer)}
+	}
+	return nil, nil
+}
+
+// unseenTolerance is how far the packets may need more than the slots before
+// the margin is scaled up too. It keeps the packet queue's roughness out of a
+// bound that is otherwise monotone in the target.
+const unseenTolerance = 0.01
+
+// onPackets raises a bound from the slots by what they hide, which is measured
+// by the ratio of the two replays.
+func (a *analysis) onPackets(bound recommend.Recommendation, packets *LinkRate) *Recommendation {
+	need, rate := a.bps(bound.Replay), a.bps(bound.Rate)
+	if packets != nil && packets.Bps > need {
+		rate = max(rate*max(1, packets.Bps/need-unseenTolerance), packets.Bps)
+		need = packets.Bps
+	}
+	rec := &Recommendation{LinkRate: LinkRate{Bps: rate}, TraceBps: need, Extrapolated: bound.Extrapolated}
+	if margin := bound.ForBusyPeriod + bound.ForMean + bound.ForBursts; margin > 0 {
+		share := (rate - need) / margin
+		rec.ForBusyPeriodBps, rec.ForMeanBps, rec.ForBurstsBps = share*bound.ForBusyPeriod, share*bound.ForMean, share*bound.ForBursts
+	}
+	return rec
+}
+
+// checkByReplay sets the loss that each method's rate gives on this trace.
+func (a *analysis) checkByReplay(rates *Rates, b Buffer) error {
+	if a.Sources > 1 {
+		return nil
+	}
+	var checked []*LinkRate
+	var links []packetqueue.Link
+	for _, m := range rates.Methods() {
+		if m.Rate != nil && m.Rate.Bps > 0 {
+			checked, links = append(checked, m.Rate), append(links, a.packetLink(m.Rate.Bps, b))
+		}
+	}
+	if rates.PacketReplay != nil {
+		ratios, err := a.packets().Ratios(links, a.Criterion)
+		for i, rate := range checked {
+			rate.Loss = &ratios[i]
+		}
+		return err
+	}
+	return errors.Join(parallel.Map(len(checked), func(i int) error {
+		outcome, err := queue.Replay(a.values, a.perSlot(checked[i].Bps), a.slottedBuffer(b))
+		checked[i].Loss = new(outcome.Ratio(a.Criterion))
+		return err
+	})...)
+}
+
+func (a *analysis) sourcesThatFit(bps float64, target queue.Target, rec *Recommendation) (*int, error) {
+	// The copies are sized on slots, which must not admit one that the packets rule out.
+	if a.Sources == 1 && rec.Bps > bps {
+		return new(0), nil
+	}
+	traffic, _ := a.single()
+	n, err := traffic.Fit(a.perSlot(bps), target)
+	return &n, err
+}

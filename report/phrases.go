@@ -1,0 +1,226 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/trafficstat/trafficstat/internal/units"
+	"github.com/trafficstat/trafficstat/plan"
+	"github.com/trafficstat/trafficstat/series"
+)
+
+// The sentences that every form of report shares.
+
+const none = "-"
+
+func orNone[T any](v *T, format func(T) string) string {
+	if v == nil {
+		return none
+	}
+	return format(*v)
+}
+
+// orderRate and orderBytes round up, since someone will buy what they say.
+func orderRate(bps float64) string    { return units.Rate(units.RoundUp(bps)) }
+func orderBytes(bytes float64) string { return units.Bytes(units.RoundUp(bytes)) }
+
+func atLeast(lowerBound bool) string {
+	if lowerBound {
+		return "at least "
+	}
+	return ""
+}
+
+// joinWords joins items as "a, b and c".
+func joinWords(items []string) string {
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+}
+
+func goalPhrase(t *plan.Target) string {
+	return fmt.Sprintf("at most %s %s", units.Ratio(*t.Loss), t.Criterion)
+}
+
+func bufferPhrase(t *plan.Target) string {
+	phrase := "a " + t.Buffer.String() + " buffer"
+	if t.Buffer.Bytes == 0 && t.BufferBytes != nil && *t.BufferBytes > 0 {
+		phrase += " of " + units.Bytes(*t.BufferBytes)
+	}
+	return phrase
+}
+
+func confidencePhrase(t *plan.Target) string { return units.Ratio(t.Confidence) + " confidence" }
+
+// loadPhrase says how the traffic that was sized differs from the trace, or is empty.
+func loadPhrase(t *plan.Target) string {
+	var changes []string
+	if t.Sources > 1 {
+		changes = append(changes, units.Count(t.Sources)+" independent copies of this traffic")
+	}
+	if t.Growth != 0 {
+		changes = append(changes, units.Ratio(t.Growth)+" growth")
+	}
+	if changes == nil {
+		return ""
+	}
+	return "This is for " + strings.Join(changes, ", with ") + "."
+}
+
+func rateHeadline(a plan.Answer) string {
+	rec := a.Rate.Recommended
+	caveat := confidencePhrase(a.Target)
+	if rec.AtLeast {
+		caveat = "the slots hide bursts"
+	} else if rec.Extrapolated {
+		caveat += ", extrapolated"
+	}
+	return fmt.Sprintf("Provision %s%s for %s with %s (%s).", atLeast(rec.AtLeast), orderRate(rec.Bps), goalPhrase(a.Target), bufferPhrase(a.Target), caveat)
+}
+
+// makeUp says what the trace needed, and what was added for what.
+func makeUp(a plan.Answer) string {
+	rec := a.Rate.Recommended
+	var added []string
+	for _, part := range []struct {
+		bps    float64
+		reason string
+	}{
+		{rec.ForBusyPeriodBps, "the busy period"},
+		{rec.ForMeanBps, "an uncertain mean"},
+		{rec.ForBurstsBps, "unseen bursts"},
+	} {
+		if part.bps >= 5e-5*rec.Bps {
+			added = append(added, units.Number(100*part.bps/rec.TraceBps, 2)+"% for "+part.reason)
+		}
+	}
+	subject := "The trace needs"
+	if a.Target.Sources > 1 {
+		subject = "The copies need about"
+	}
+	if added == nil {
+		return fmt.Sprintf("%s %s, and nothing was added.", subject, units.Rate(rec.TraceBps))
+	}
+	return fmt.Sprintf("%s %s; added %s.", subject, units.Rate(rec.TraceBps), joinWords(added))
+}
+
+func slotOf(s plan.Summary) time.Duration {
+	if s.SlotSeconds == nil {
+		return time.Second
+	}
+	return time.Duration(*s.SlotSeconds * float64(time.Second))
+}
+
+func periodPhrase(p plan.Period, resolution time.Duration) string {
+	resolution = max(resolution, p.To.Sub(p.From)/10)
+	return units.Moment(p.From, resolution) + " to " + units.Moment(p.To, resolution)
+}
+
+func lossHeadline(a plan.Answer) string {
+	l := a.Loss
+	sentence := fmt.Sprintf("A %s link with %s loses %s%s of this trace's bytes", units.Rate(a.Target.RateBps), bufferPhrase(a.Target), atLeast(l.AtLeast), units.Ratio(l.Ratio))
+	if a.Target.Criterion == "overflow" {
+		sentence = fmt.Sprintf("A %s link overflows %s %s%s of the time", units.Rate(a.Target.RateBps), bufferPhrase(a.Target), atLeast(l.AtLeast), units.Ratio(l.Overflow))
+	}
+	switch {
+	case l.Met == nil:
+		return sentence + "."
+	case !*l.Met:
+		return fmt.Sprintf("%s: the target of %s is missed.", sentence, units.Ratio(*a.Target.Loss))
+	case l.AtLeast:
+		return fmt.Sprintf("%s: the target of %s is met only as far as the slots can show.", sentence, units.Ratio(*a.Target.Loss))
+	}
+	return fmt.Sprintf("%s: the target of %s is met.", sentence, units.Ratio(*a.Target.Loss))
+}
+
+func sizePhrase(b plan.BufferSize) string {
+	return fmt.Sprintf("%s (%s)", orderBytes(b.Bytes), units.Seconds(b.DelaySeconds))
+}
+
+// traceBuffer is what the trace itself needs, packet by packet where that is more.
+func traceBuffer(b *plan.Buffers) *plan.BufferSize {
+	if b.PacketReplay != nil && b.PacketReplay.Bytes > b.Replay.Bytes {
+		return b.PacketReplay
+	}
+	return b.Replay
+}
+
+func bufferHeadline(a plan.Answer) string {
+	b, question := a.Buffer, fmt.Sprintf("%s at %s", goalPhrase(a.Target), units.Rate(a.Target.RateBps))
+	if b.Recommended == nil {
+		return fmt.Sprintf("No buffer can be recommended for %s (%s).", question, confidencePhrase(a.Target))
+	}
+	caveat := confidencePhrase(a.Target)
+	if b.AtLeast {
+		caveat = "the slots hide bursts"
+	}
+	return fmt.Sprintf("Provision a buffer of %s%s for %s (%s).", atLeast(b.AtLeast), sizePhrase(*b.Recommended), question, caveat)
+}
+
+// wiresharkFilter selects the packets of a period.
+func wiresharkFilter(p plan.Period) string {
+	epoch := func(t time.Time) string { return fmt.Sprintf("%d.%09d", t.Unix(), t.Nanosecond()) }
+	return fmt.Sprintf("frame.time_epoch >= %s && frame.time_epoch <= %s", epoch(p.From), epoch(p.To))
+}
+
+func tracePhrase(s plan.Summary) string {
+	var totals []string
+	if s.Packets != nil {
+		totals = append(totals, units.Count(*s.Packets)+" packets")
+	}
+	if s.Bytes != nil {
+		totals = append(totals, units.Bytes(float64(*s.Bytes)))
+	}
+	if totals == nil && s.Slots != nil {
+		totals = append(totals, units.Count(*s.Slots)+" values")
+	}
+	phrase := strings.Join(totals, ", ")
+	if s.First != nil && s.Last != nil {
+		phrase += " in " + units.Duration(s.Last.Sub(*s.First))
+	} else if s.SlotSeconds != nil {
+		phrase += " in " + units.Seconds(float64(*s.Slots)**s.SlotSeconds)
+	}
+	if s.MeanBps != nil && s.PeakBps != nil {
+		phrase += fmt.Sprintf("; mean %s, peak %s", units.Rate(*s.MeanBps), units.Rate(*s.PeakBps))
+	}
+	if s.SlotSeconds != nil {
+		missing := ""
+		if s.MissingSlots > 0 {
+			missing = ", " + units.Count(s.MissingSlots) + " missing"
+		}
+		phrase += fmt.Sprintf(" (%s slots%s)", units.Seconds(*s.SlotSeconds), missing)
+	}
+	return phrase
+}
+
+func perSlotUnit(s plan.Summary) string {
+	if s.Unit == series.Plain {
+		return ""
+	}
+	return " " + string(s.Unit) + " a slot"
+}
+
+func hurstPhrase(h plan.HurstEstimate, decimals int) string {
+	return fmt.Sprintf("%.*f", decimals, h.H) + rangePhrase(h.Low, h.High, func(v float64) string { return fmt.Sprintf("%.*f", decimals, v) })
+}
+
+// rangePhrase is " (low to high)", or empty without both.
+func rangePhrase(low, high *float64, format func(float64) string) string {
+	if low == nil || high == nil {
+		return ""
+	}
+	return fmt.Sprintf(" (%s to %s)", format(*low), format(*high))
+}
+
+func digits(n int) func(float64) string {
+	return func(v float64) string { return units.Number(v, n) }
+}
+
+func capitalised(text string) string {
+	if text == "" {
+		return ""
+	}
+	return strings.ToUpper(text[:1]) + text[1:]
+}

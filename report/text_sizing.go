@@ -1,0 +1,232 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/trafficstat/trafficstat/internal/units"
+	"github.com/trafficstat/trafficstat/plan"
+)
+
+// sizing writes the answer to a question about a link.
+func (t *text) sizing() {
+	if t.Table != nil {
+		t.targets()
+	} else {
+		t.headline()
+	}
+	if phrase := loadPhrase(t.Target); phrase != "" {
+		t.line(phrase)
+	}
+	t.gap()
+	t.field("Trace", tracePhrase(t.Trace))
+	if t.Table == nil {
+		t.details()
+	}
+	t.windows()
+	t.statistics()
+}
+
+func (t *text) headline() {
+	switch {
+	case t.Rate != nil:
+		t.line(rateHeadline(t.Answer))
+		t.paragraph(makeUp(t.Answer))
+		if busy := t.Rate.Recommended.BusyPeriod; busy != nil {
+			t.line("The busy period is " + periodPhrase(*busy, slotOf(t.Trace)) + ".")
+		}
+		if n := t.Rate.SourcesThatFit; n != nil {
+			t.line(fmt.Sprintf("A %s link carries %s independent %s of this traffic within the target.", units.Rate(t.Target.RateBps), units.Count(*n), copies(*n)))
+		}
+		if t.Loss != nil {
+			t.paragraph(lossHeadline(t.Answer))
+		}
+	case t.Loss != nil:
+		t.line(lossHeadline(t.Answer))
+	case t.Buffer != nil:
+		t.line(bufferHeadline(t.Answer))
+		t.line("The trace itself needs " + atLeast(t.Buffer.AtLeast) + sizePhrase(*traceBuffer(t.Buffer)) + ".")
+	}
+}
+
+func copies(n int) string {
+	if n == 1 {
+		return "copy"
+	}
+	return "copies"
+}
+
+func (t *text) details() {
+	if t.Loss != nil && (t.Rate == nil || t.full) {
+		t.link()
+	}
+	if t.Rate != nil {
+		t.methods()
+	}
+}
+
+// methods sets every method's rate beside what it would do to this trace.
+func (t *text) methods() {
+	prefix, factor := units.Prefix(t.Rate.Recommended.Bps)
+	scaled := func(bps float64) string { return units.Number(bps/factor, 3) }
+	rows := [][]string{{"Method", prefix + "bit/s", capitalised(t.Target.Criterion) + " on this trace"}}
+	for _, m := range t.Rate.Methods() {
+		rate, loss := none, none
+		if m.Rate != nil {
+			rate, loss = scaled(m.Rate.Bps), orNone(m.Rate.Loss, units.Ratio)
+		}
+		notes := codes(t.Warnings, m.Name)
+		switch r := t.Rate; {
+		case m.Rate == nil:
+		case m.Key == "recommended":
+			rate = scaled(units.RoundUp(m.Rate.Bps))
+		case m.Key == "batch_means":
+			rate += rangePhrase(r.BatchMeans.Low, r.BatchMeans.High, scaled)
+		case m.Key == "regenerative":
+			rate += rangePhrase(r.Regenerative.Low, r.Regenerative.High, scaled)
+		case m.Key == "chernoff" && r.Chernoff.CriticalSeconds != nil && *r.Chernoff.CriticalSeconds > 0:
+			rate += ", time scale " + units.Seconds(*r.Chernoff.CriticalSeconds)
+		}
+		if len(notes) > 0 {
+			loss = fmt.Sprintf("%-8s [%s]", loss, notes[0])
+		}
+		rows = append(rows, []string{m.Name, rate, loss})
+	}
+	t.table(rows)
+}
+
+func (t *text) link() {
+	l := t.Loss
+	dropped := units.Bytes(l.DroppedBytes)
+	if l.DroppedPackets != nil {
+		dropped += " in " + units.Count(*l.DroppedPackets) + " packets"
+	}
+	queue := "slot by slot"
+	if l.ByPackets {
+		queue = "packet by packet"
+	}
+	t.field("Link", fmt.Sprintf("%s used on average; replayed %s", units.Ratio(l.Utilisation), queue))
+	t.field("Loss", fmt.Sprintf("%s (%s)", units.Ratio(l.Ratio), dropped))
+	t.field("Overflow", units.Ratio(l.Overflow)+" of the time, if nothing were dropped")
+	t.field("Delay", fmt.Sprintf("mean %s, 99th percentile %s, most %s", units.Seconds(l.MeanDelaySeconds), units.Seconds(l.P99DelaySeconds), units.Seconds(l.MaxDelaySeconds)))
+	if t.full {
+		overflow := func(p plan.Prediction) string {
+			return units.Ratio(p.Overflow) + rangePhrase(&p.Low, &p.High, units.Ratio)
+		}
+		t.field("Predicted", fmt.Sprintf("overflow %s by batch means, %s by regenerative cycles", orNone(l.BatchMeans, overflow), orNone(l.Regenerative, overflow)))
+	}
+	if len(l.WorstBursts) == 0 {
+		return
+	}
+	rows := [][]string{{"Worst bursts", "Lasting", "Offered", "Dropped", "Queue"}}
+	for _, b := range l.WorstBursts {
+		rows = append(rows, []string{units.Moment(b.From, time.Microsecond), units.Duration(b.To.Sub(b.From)), units.Bytes(b.Bytes), units.Bytes(b.DroppedBytes), units.Bytes(b.QueueBytes)})
+	}
+	t.table(rows)
+	t.line("In Wireshark: " + wiresharkFilter(l.WorstBursts[0].Period))
+}
+
+// windows lists them all, or in a short report the most demanding ones.
+func (t *text) windows() {
+	const most = 24
+	windows, title := slices.Clone(t.Windows), "Window from"
+	if len(windows) == 0 {
+		return
+	}
+	if len(windows) > most && !t.full {
+		need := func(w plan.Window) float64 { return *cmp.Or(w.ReplayBps, new(0.0)) }
+		slices.SortStableFunc(windows, func(a, b plan.Window) int { return cmp.Compare(need(b), need(a)) })
+		windows, title = windows[:most], fmt.Sprintf("Busiest %d of %s windows", most, units.Count(len(windows)))
+		slices.SortFunc(windows, func(a, b plan.Window) int { return a.From.Compare(b.From) })
+	}
+	rows := [][]string{{title, "Mean", "Needed", "Recommended"}}
+	for _, w := range windows {
+		rows = append(rows, []string{units.Moment(w.From, slotOf(t.Trace)), orNone(w.MeanBps, units.Rate), orNone(w.ReplayBps, units.Rate), orNone(w.RecommendedBps, orderRate)})
+	}
+	t.table(rows)
+}
+
+// targets writes a list of targets as a table.
+func (t *text) targets() {
+	switch {
+	case t.Rate != nil:
+		t.line("Rates to provision (" + confidencePhrase(t.Target) + "):")
+	case t.Buffer != nil:
+		t.line("Buffers to provision (" + confidencePhrase(t.Target) + "):")
+	default:
+		t.line("What each link does to this trace:")
+	}
+	columns := t.answerColumns()
+	rows := [][]string{append(titles(columns), "Warnings")}
+	for _, row := range t.Table {
+		rows = append(rows, append(cells(columns, row.Answer), strings.Join(codes(row.Warnings, ""), ", ")))
+	}
+	t.table(rows)
+}
+
+// A column is one figure of an answer that has a target.
+type column struct {
+	title string
+	cell  func(plan.Answer) string
+}
+
+func titles(columns []column) []string {
+	var row []string
+	for _, c := range columns {
+		row = append(row, c.title)
+	}
+	return row
+}
+
+func cells(columns []column, a plan.Answer) []string {
+	var row []string
+	for _, c := range columns {
+		if a.Target == nil {
+			row = append(row, none)
+		} else {
+			row = append(row, c.cell(a))
+		}
+	}
+	return row
+}
+
+// answerColumns returns the columns that suit the question.
+func (t *text) answerColumns() []column {
+	var columns []column
+	add := func(wanted bool, title string, cell func(plan.Answer) string) {
+		if wanted {
+			columns = append(columns, column{title, cell})
+		}
+	}
+	if t.Target == nil {
+		return nil
+	}
+	list, onlyLoss := t.Table != nil, t.Loss != nil && t.Rate == nil
+	add(list && t.Target.RateBps > 0, "Link", func(a plan.Answer) string { return units.Rate(a.Target.RateBps) })
+	add(list && t.Target.Buffer != nil, "Buffer", func(a plan.Answer) string { return a.Target.Buffer.String() })
+	add(list && t.Target.Loss != nil, capitalised(t.Target.Criterion)+" target", func(a plan.Answer) string { return units.Ratio(*a.Target.Loss) })
+	add(t.Rate != nil, "Provision", func(a plan.Answer) string {
+		return orNone(a.Rate.Recommended, func(r plan.Recommendation) string { return atLeast(r.AtLeast) + orderRate(r.Bps) })
+	})
+	add(t.Rate != nil, "Trace needs", func(a plan.Answer) string {
+		return orNone(a.Rate.Recommended, func(r plan.Recommendation) string { return units.Rate(r.TraceBps) })
+	})
+	add(t.Rate != nil && t.Target.RateBps > 0, "Copies that fit", func(a plan.Answer) string { return orNone(a.Rate.SourcesThatFit, units.Count) })
+	add(t.Buffer != nil, "Provision", func(a plan.Answer) string {
+		return orNone(a.Buffer.Recommended, func(b plan.BufferSize) string { return atLeast(a.Buffer.AtLeast) + sizePhrase(b) })
+	})
+	add(t.Buffer != nil, "Trace needs", func(a plan.Answer) string { return orNone(traceBuffer(a.Buffer), sizePhrase) })
+	add(onlyLoss, "Loss", func(a plan.Answer) string { return atLeast(a.Loss.AtLeast) + units.Ratio(a.Loss.Ratio) })
+	add(onlyLoss, "Overflow", func(a plan.Answer) string { return units.Ratio(a.Loss.Overflow) })
+	add(onlyLoss, "99% delay", func(a plan.Answer) string { return units.Seconds(a.Loss.P99DelaySeconds) })
+	add(onlyLoss && t.Loss.Met != nil, "Target", func(a plan.Answer) string {
+		if *a.Loss.Met {
+			return "met"
+		}
+		return "missed"
+	})
+	return columns
+}
