@@ -15,18 +15,23 @@ type bin struct {
 	weight    float64 // 1 / the relative variance of hazard: about the independent values in the bin
 }
 
-// bins cuts the upper half of the sample, or most of a small one, at ranks that
+// cutBins cuts the upper half of the sample, or most of a small one, at ranks that
 // grow geometrically. The capped values count only as lying above every bin.
-func (s *sample) bins(capped int) []bin {
+func (a *analysis) cutBins() {
+	s, capped := a.sample, a.capped
 	free := s.positive - capped
 	depth := max(free/2, min(free*9/10, 200))
-	rungs := s.ladder(max(1, capped), capped+depth, min(math.Sqrt2, math.Pow(1+float64(depth)/float64(max(1, capped)), 1.0/12)))
+	first := max(1, capped)
+	factor := min(math.Sqrt2, math.Pow(1+float64(depth)/float64(first), 1.0/12))
+	rungs := s.ladder(first, capped+depth, factor)
+	if n := len(rungs); n > 2*minBins && float64(s.levels[rungs[n-1]].rank) < math.Sqrt(factor)*float64(s.levels[rungs[n-2]].rank) {
+		rungs = slices.Delete(rungs, n-2, n-1) // the last bin would be a sliver
+	}
 	// A coarse lattice has few levels in its upper half, so go further down.
 	for last := rungs[len(rungs)-1]; len(rungs) <= minBins && last+1 < len(s.levels); last++ {
 		rungs = append(rungs, last+1)
 	}
-	clustering := s.clustering(capped + max(free/40, min(depth, 100)))
-	var bins []bin
+	a.binClustering = s.clustering(capped + max(free/40, min(depth, 100)))
 	for j, i := range rungs[1:] {
 		b := bin{low: s.edge(i), high: s.edge(rungs[j]), rank: s.levels[i].rank}
 		if !(b.low > 0 && math.Log(b.high) > math.Log(b.low)+1e-13) {
@@ -34,14 +39,13 @@ func (s *sample) bins(capped int) []bin {
 		}
 		entering, passing := float64(b.rank), float64(s.levels[rungs[j]].rank)
 		b.share, b.hazard = entering/float64(s.positive+1), math.Log(entering/passing)
-		b.weight = b.hazard * b.hazard * entering * passing / (entering - passing) / clustering
-		bins = append(bins, b)
+		b.weight = b.hazard * b.hazard * entering * passing / (entering - passing) / a.binClustering
+		a.bins = append(a.bins, b)
 	}
-	roughness := roughness(bins)
-	for i := range bins {
-		bins[i].weight = 1 / (1/bins[i].weight + roughness)
+	a.roughness = roughness(a.bins)
+	for i, b := range a.bins {
+		a.bins[i].weight = 1 / (1/b.weight + a.roughness)
 	}
-	return bins
 }
 
 // roughness returns the relative variance of the hazard rate from bin to bin that

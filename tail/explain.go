@@ -59,8 +59,7 @@ func magnitude(n float64) string {
 	return fmt.Sprintf("about %.0fe%.0f", digit, exponent)
 }
 
-// explain adds what follows from the verdict. A light tail needs no caveats: a
-// ceiling or clusters change nothing about it.
+// explain adds what follows from a ceiling and from the verdict.
 func (a *analysis) explain(r *Result, j judgement) {
 	if a.capped > 0 {
 		r.Warnings = append(r.Warnings, warning.New(warning.TailCapped,
@@ -72,9 +71,9 @@ func (a *analysis) explain(r *Result, j judgement) {
 	}
 	alpha := j.best.lambda
 	if r.Hill != nil {
-		if farApart := r.Hill.Low > 1.5*alpha || r.Hill.High < alpha/1.5; !farApart {
+		if r.Hill.Alpha < 1.5*alpha && r.Hill.Alpha > alpha/2 {
 			alpha = r.Hill.Alpha
-		} else if a.K == 0 {
+		} else if a.K == 0 && r.Hill.Alpha > alpha {
 			r.Warnings = append(r.Warnings, warning.New(warning.TailShifted,
 				"The power law sits on an offset, which biases Hill's alpha; allowing for it gives %.2f. Subtract the constant part of the values.", alpha))
 		}
@@ -83,9 +82,9 @@ func (a *analysis) explain(r *Result, j judgement) {
 }
 
 // caveats returns the warnings about Hill's estimate.
-func (a *analysis) caveats(t top) []warning.Warning {
+func (a *analysis) caveats(t top, v Verdict) []warning.Warning {
 	var warnings []warning.Warning
-	if t.clustering >= 4 {
+	if v == Heavy && t.clustering >= 4 {
 		warnings = append(warnings, warning.New(warning.TailClustered,
 			"Large values come in clusters, so the top %s tell only as much as %s independent ones. The interval of alpha is widened to match.",
 			units.Count(int64(t.k)), units.Count(int64(t.evidence()))))

@@ -66,10 +66,15 @@ var families = []family{
 		func(_ window, shape, x float64) float64 { return math.Expm1(shape * math.Log(x)) },
 	},
 	{Exponential, Light, nil, func(_ window, _, x float64) float64 { return x }},
-	{
+	{ // with a shape below 1: a shallow power law with an exponential cut-off
 		Gamma, Light,
 		func(w window) (float64, float64) { return math.Log(w.decile) - 8, math.Log(w.decile) },
-		func(_ window, knee, x float64) float64 { return x + knee*math.Log(x) },
+		func(_ window, knee, x float64) float64 { return x + knee*math.Log(x+knee/4) },
+	},
+	{ // with a shape above 1
+		Gamma, Light,
+		func(w window) (float64, float64) { return around(w.decile) },
+		func(_ window, knee, x float64) float64 { return x - knee*math.Log1p(x/knee) },
 	},
 	{
 		Gaussian, Light,

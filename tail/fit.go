@@ -10,7 +10,7 @@ const (
 	// their parameters and in how far down they reach. A bin that a law explains
 	// adds about 1 to the deviance.
 	parameterCost = 6
-	binReward     = 3
+	binReward     = 4
 )
 
 // A fit is a family's maximum-likelihood fit to the top bins.
@@ -60,7 +60,17 @@ func (f family) fit(bins []bin, w window) fit {
 	best := minimize(from, to, func(t float64) float64 { return f.fitScale(bins, w, math.Exp(t)).deviance })
 	fitted := f.fitScale(bins, w, math.Exp(best))
 	fitted.deviance += parameterCost
+	if f.name == LogNormal && !f.slows(w, math.Exp(best)) {
+		fitted.deviance = math.Inf(1) // it is only imitating a Gaussian
+	}
 	return fitted
+}
+
+// slows reports whether the hazard rate falls across the window, as it does in
+// any tail that is heavier than exponential.
+func (f family) slows(w window, shape float64) bool {
+	middle := (1 + w.top) / 2
+	return 2*f.hazard(w, shape, middle) > f.hazard(w, shape, 1)+f.hazard(w, shape, w.top)
 }
 
 // fitScale finds λ for a given shape. With ρ a bin's hazard under the law over its

@@ -5,13 +5,14 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // A HillEstimate is a tail index. It means little unless the tail is heavy.
 type HillEstimate struct {
 	Alpha     float64
-	Low, High float64 // the interval, widened if large values cluster; it leaves out bias
+	Low, High float64 // the interval, widened for clusters of large values and for the choice of K
 	K         int     // how many of the largest values were used
 	Threshold float64 // the value that they exceed
 }
@@ -43,6 +44,7 @@ type top struct {
 	threshold  float64
 	excess     float64 // Σ ln(value / threshold)
 	clustering float64
+	doubt      float64 // the relative variance that choosing k from the data adds
 }
 
 func (t top) alpha() float64 { return float64(t.k-t.censored) / t.excess }
@@ -94,8 +96,8 @@ func (a *analysis) tops(k int, factor float64) []top {
 }
 
 // chooseTop minimises an estimate of Hill's squared error. The bias is measured
-// from a pilot α that allows for the bend of the body: the mean of the power-law
-// fits, weighted by their scores. It returns the zero top if there is no usable one.
+// from a pilot 1/α that allows for the bend of the body: the mean of the power-law
+// fits, weighted by score and precision. It returns the zero top if none is usable.
 func (a *analysis) chooseTop() top {
 	usable := func(f fit) bool {
 		return f.family.name == Pareto && (f.family.shapes == nil || f.lambda < steepestHeavy)
@@ -104,21 +106,25 @@ func (a *analysis) chooseTop() top {
 	if best.depth == 0 {
 		return top{}
 	}
-	var pilot, weights float64
+	var gammas, weights []float64
 	for _, f := range a.fits {
 		if usable(f) {
-			weight := math.Exp((best.score() - f.score()) / 4)
-			pilot += weight * f.lambda
-			weights += weight
+			precision := math.Sqrt(float64(a.bins[f.depth-1].rank))
+			if f.family.shapes != nil {
+				precision /= 2
+			}
+			gammas = append(gammas, 1/f.lambda)
+			weights = append(weights, precision*math.Exp((best.score()-f.score())/4))
 		}
 	}
-	pilot /= weights
+	pilot, spread := stat.PopMeanVariance(gammas, weights)
 
 	chosen, least := top{}, math.Inf(1)
 	for _, t := range a.tops(a.bins[best.depth-1].rank, 1.03) {
-		bias := t.alpha()/pilot - 1
+		bias := t.alpha()*pilot - 1
 		if risk := bias*bias + 1/t.evidence(); risk < least {
 			chosen, least = t, risk
+			chosen.doubt = bias*bias + spread/(pilot*pilot)/3
 		}
 	}
 	return chosen
@@ -126,7 +132,7 @@ func (a *analysis) chooseTop() top {
 
 // hill uses the exact interval for a Pareto tail, where α·excess has a gamma law.
 func (a *analysis) hill(t top) HillEstimate {
-	low, high := gammaInterval(t.evidence(), a.Confidence)
+	low, high := gammaInterval(max(1, 1/(1/t.evidence()+t.doubt)), a.Confidence)
 	return HillEstimate{Alpha: t.alpha(), Low: t.alpha() * low, High: t.alpha() * high, K: t.k, Threshold: t.threshold}
 }
 

@@ -51,7 +51,7 @@ func newSample(x []float64, k int) (*sample, error) {
 		return nil, fmt.Errorf("the values are constant, all %g, so there is no tail", x[0])
 	}
 	s.sorted = slices.IsSorted(x) || sort.IsSorted(sort.Reverse(sort.Float64Slice(x)))
-	s.addLevels(all, max(k, exactValues))
+	s.addLevels(all, max(min(k, s.positive), exactValues))
 
 	rank, logSum, logTop := 0, 0.0, math.Log(s.levels[0].value)
 	for i := range s.levels {

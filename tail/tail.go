@@ -84,7 +84,7 @@ func (a *analysis) estimate(r *Result, top top) {
 	if err := cmp.Or(momentErr, qqErr); err != nil {
 		r.Warnings = append(r.Warnings, warning.New(warning.NotEstimated, "Hill's estimate has no cross-check: %v.", err))
 	}
-	r.Warnings = append(r.Warnings, a.caveats(top)...)
+	r.Warnings = append(r.Warnings, a.caveats(top, r.Verdict)...)
 }
 
 // An analysis is a sample with the work that its estimators share.
@@ -94,6 +94,8 @@ type analysis struct {
 	capped int   // how many values are piled up at a ceiling
 	bins   []bin // from the top down
 	fits   []fit // of every family, at every depth
+
+	binClustering, roughness float64 // what the bins' weights allow for
 }
 
 func newAnalysis(x []float64, o Options) (*analysis, error) {
@@ -109,7 +111,7 @@ func newAnalysis(x []float64, o Options) (*analysis, error) {
 		return nil, fmt.Errorf("k must be from 2 to %d, one less than the number of positive values, not %d", s.positive-1, o.K)
 	}
 	a := &analysis{sample: s, Options: o, capped: s.pileUp()}
-	a.bins = s.bins(a.capped)
+	a.cutBins()
 	a.fits = fitFamilies(a.bins)
 	return a, nil
 }

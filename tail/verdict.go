@@ -20,11 +20,8 @@ const (
 	Inconclusive Verdict = "inconclusive"
 )
 
-const (
-	decisive    = 6  // the lead in deviance that rules a law out
-	preferred   = 2  // the lead that a power law needs over the laws that can imitate it
-	cappedRange = 10 // the factor that a power law must span below a ceiling
-)
+// decisive is the lead in deviance that rules a law out.
+const decisive = 6
 
 type judgement struct {
 	verdict Verdict
@@ -38,7 +35,7 @@ func (a *analysis) judge() judgement {
 	if len(a.bins) < 3 || len(a.fits) == 0 {
 		return a.judgeFewLevels()
 	}
-	leader := bestFit(a.fits, func(fit) bool { return true })
+	leader := a.leader()
 	among := func(v Verdict) fit {
 		return bestFit(a.fits, func(f fit) bool { return f.depth == leader.depth && f.verdict() == v })
 	}
@@ -50,14 +47,18 @@ func (a *analysis) judge() judgement {
 	}
 
 	lightFits := light.deviance < leader.deviance+decisive
+	// By chance the very top of a power law can look light, so a longer fit has a say too.
+	rival := bestFit(a.fits, func(f fit) bool { return f.depth >= leader.depth && f.verdict() == Heavy })
 	switch {
-	case lightFits && heavy.deviance >= light.deviance+decisive:
+	case lightFits && rival.score() >= light.score()+decisive:
 		return say(Light, light, "%s fall off too fast for a power law; the best fit is %s", values, light.family.name)
+	case a.roughness > 0 && a.endsTooSoon():
+		return say(Light, fit{family: family{name: Bounded}}, "%s end too soon for a power law", values)
 	case lightFits:
 		return say(Inconclusive, leader, "%s fit a power law and a light tail about equally well; more data would tell", values)
-	case heavy.deviance+preferred <= between.deviance:
-		if span := a.bins[0].high / last.low; a.capped > 0 && span < cappedRange {
-			return say(Inconclusive, heavy, "a power law fits, but only over a factor of %.2g below a ceiling", span)
+	case heavy.deviance+leadNeeded(heavy) <= between.deviance:
+		if doubt := a.doubtPowerLaw(a.bins[:leader.depth]); doubt != "" {
+			return say(Inconclusive, heavy, "a power law fits %s, but %s", values, doubt)
 		}
 		return say(Heavy, heavy, "a power law fits %s better than an exponential, log-normal or Weibull tail", values)
 	case between.family.name == Pareto:
@@ -66,6 +67,56 @@ func (a *analysis) judge() judgement {
 		return say(Inconclusive, leader, "%s are heavier than exponential, but a power law and a %s tail fit about equally well", values, between.family.name)
 	}
 	return say(Inconclusive, between, "%s are heavier than exponential but lighter than a power law; the best fit is %s", values, between.family.name)
+}
+
+// leader returns the fit whose depth the comparison uses. A power law often sits
+// on a log-normal body, so a long one is not outvoted by a near tie further down.
+func (a *analysis) leader() fit {
+	const long = 1000
+	best := bestFit(a.fits, func(fit) bool { return true })
+	power := bestFit(a.fits, func(f fit) bool { return f.verdict() == Heavy })
+	if best.verdict() == Inconclusive && power.score() < best.score()+decisive && a.bins[power.depth-1].rank >= long {
+		return power
+	}
+	return best
+}
+
+// leadNeeded is the lead in deviance that a power law needs over the log-normal
+// and Weibull laws. A steep one with a bend is much the easiest to mistake for them.
+func leadNeeded(f fit) float64 {
+	if f.family.shapes != nil && f.lambda > 2.5 {
+		return decisive
+	}
+	return 2
+}
+
+// doubtPowerLaw says why a power law over the bins is too little to go on, if it is.
+func (a *analysis) doubtPowerLaw(bins []bin) string {
+	last, evidence := bins[len(bins)-1], 0.0
+	for _, b := range bins {
+		evidence += b.weight
+	}
+	switch span := bins[0].high / last.low; {
+	case a.capped > 0 && (span < 10 || a.capped > last.rank/5):
+		return "a ceiling hides too much of the tail"
+	case span < 4 && len(bins) < 12:
+		return fmt.Sprintf("they span only a factor of %.2g", span)
+	case evidence < 20:
+		return "they are too few, too clustered or too uneven to confirm it"
+	}
+	return ""
+}
+
+// endsTooSoon reports whether even the steepest heavy tail, starting from one of
+// the bins, would put many values beyond the largest. It needs no smooth law.
+func (a *analysis) endsTooSoon() bool {
+	for _, b := range a.bins {
+		beyond := float64(b.rank) * math.Pow(b.low/a.levels[0].value, steepestHeavy)
+		if b.low < a.levels[0].value/1.5 && beyond > 7*a.binClustering+3*float64(a.capped) {
+			return true
+		}
+	}
+	return false
 }
 
 // judgeFewLevels handles a tail with too few distinct values to have a shape.
