@@ -31,6 +31,7 @@ type analysis struct {
 	single    func() (*recommend.Traffic, error) // one copy of the traffic
 	offered   func() (*recommend.Traffic, error) // Sources copies
 	deviation func() (*ldt.Traffic, error)
+	needs     memo[question, needs]
 }
 
 func newAnalysis(t *trace.Trace, o Options) (*analysis, error) {

@@ -2,13 +2,11 @@ package plan
 
 import (
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/trafficstat/trafficstat/internal/packetqueue"
 	"github.com/trafficstat/trafficstat/internal/parallel"
 	"github.com/trafficstat/trafficstat/internal/recommend"
-	"github.com/trafficstat/trafficstat/internal/units"
 	"github.com/trafficstat/trafficstat/queue"
 	"github.com/trafficstat/trafficstat/warning"
 )
@@ -192,12 +190,18 @@ func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]w
 		return nil, err
 	}
 	rates.Replay = &LinkRate{Bps: a.bps(bound.Replay)}
+	need, rate := rates.Replay.Bps, a.bps(bound.Rate)
 	if a.hasPackets() {
-		if rates.PacketReplay, err = a.packetRate(q, rates.Replay.Bps); err != nil {
+		packets, hidden, err := a.byPackets(q)
+		if err != nil {
 			return nil, err
 		}
+		if packets > 0 {
+			rates.PacketReplay = &LinkRate{Bps: packets}
+			need, rate = max(need, packets), max(rate*hidden, packets)
+		}
 	}
-	rec := a.onPackets(bound, rates.PacketReplay)
+	rec := itemise(bound, need, rate)
 	rates.Recommended = rec
 
 	var warnings []warning.Warning
@@ -214,41 +218,9 @@ func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]w
 	return warnings, nil
 }
 
-// packetRate returns nil when packets that share a time stamp overfill the
-// buffer: that is the clock's doing, and no rate can be told from it.
-func (a *analysis) packetRate(q question, slotted float64) (*LinkRate, error) {
-	floor := a.bps(a.load.mean())
-	if a.Criterion == queue.Loss {
-		floor *= 1 - q.loss
-	}
-	link, goal := a.packetLink(slotted, q.buffer), packetqueue.Goal{Ratio: q.loss, Criterion: a.Criterion}
-	rate, err := a.packets().LeastRate(link.Buffer, goal, a.packetLink(floor, q.buffer).Rate, link.Rate)
-	switch {
-	case err == nil:
-		return &LinkRate{Bps: rate * 8 * a.growth()}, nil
-	case !errors.Is(err, packetqueue.ErrUnreachable):
-		return nil, err
-	case q.buffer.Packets == 0 && float64(a.trace.LargestPacket) > link.Buffer.Bytes:
-		return nil, noAnswer{fmt.Errorf("no rate is enough, because packets of up to %s bytes do not fit a %v buffer; give a larger --buffer, or cut offloaded packets with --mtu",
-			units.Count(a.trace.LargestPacket), q.buffer)}
-	}
-	return nil, nil
-}
-
-// unseenTolerance is how far the packets may need more than the slots before
-// the margin is scaled up too. It keeps the packet queue's roughness out of a
-// bound that is otherwise monotone in the target.
-const unseenTolerance = 0.01
-
-// onPackets raises a bound from the slots by what they hide, which is measured
-// by the ratio of the two replays.
-func (a *analysis) onPackets(bound recommend.Recommendation, packets *LinkRate) *Recommendation {
-	need, rate := a.bps(bound.Replay), a.bps(bound.Rate)
-	if packets != nil && packets.Bps > need {
-		rate = max(rate*max(1, packets.Bps/need-unseenTolerance), packets.Bps)
-		need = packets.Bps
-	}
-	rec := &Recommendation{LinkRate: LinkRate{Bps: rate}, TraceBps: need, Extrapolated: bound.Extrapolated}
+// itemise divides the margin of rate over need in the proportions of the bound.
+func itemise(bound recommend.Recommendation, need, rate float64) *Recommendation {
+	rec := &Recommendation{LinkRate: LinkRate{Bps: rate}, TraceBps: need, ForBurstsBps: rate - need, Extrapolated: bound.Extrapolated}
 	if margin := bound.ForBusyPeriod + bound.ForMean + bound.ForBursts; margin > 0 {
 		share := (rate - need) / margin
 		rec.ForBusyPeriodBps, rec.ForMeanBps, rec.ForBurstsBps = share*bound.ForBusyPeriod, share*bound.ForMean, share*bound.ForBursts
