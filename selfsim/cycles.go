@@ -1,6 +1,7 @@
 package selfsim
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -22,9 +23,7 @@ func (s sample) lineCycles() []Change {
 	var cycles []Change
 	for size := 1; ; {
 		if c, ok := s.lineCycle(size); ok {
-			// Smaller blocks may have shown the same cycle, or only a harmonic.
-			cycles = slices.DeleteFunc(cycles, func(finer Change) bool { return isHarmonic(finer.Period, c.Period) })
-			cycles = append(cycles, c)
+			cycles = addCycle(cycles, c)
 		}
 		whole := (len(s.x) + stretchBlocks - 1) / stretchBlocks
 		if size >= whole {
@@ -32,15 +31,25 @@ func (s sample) lineCycles() []Change {
 		}
 		size = min(8*size, whole)
 	}
-	slices.Reverse(cycles)
 	return cycles
 }
 
-// isHarmonic reports whether period goes into fundamental a whole number of times.
+// addCycle puts a cycle before the faster ones, unless it is one of them. It
+// replaces those that are only its harmonics; a day within a week is stronger.
+func addCycle(faster []Change, c Change) []Change {
+	if slices.ContainsFunc(faster, func(f Change) bool { return math.Abs(f.Period/c.Period-1) < 0.02 }) {
+		return faster
+	}
+	return append([]Change{c}, slices.DeleteFunc(faster, func(f Change) bool {
+		return isHarmonic(f.Period, c.Period) && f.After-f.Before < 1.1*(c.After-c.Before)
+	})...)
+}
+
+// isHarmonic reports whether period goes into fundamental a whole number of
+// times, as nearly as periods are known: past 60 times, always.
 func isHarmonic(period, fundamental float64) bool {
-	const highest, tolerance = 64, 0.004
 	ratio := fundamental / period
-	return ratio < highest && math.Abs(ratio-math.Round(ratio)) < tolerance*ratio+0.01
+	return ratio > 0.5 && math.Abs(ratio-math.Round(ratio)) < 0.008*ratio+0.01
 }
 
 // lineCycle looks for a line that stands out in each of up to three stretches,
@@ -50,8 +59,12 @@ func (s sample) lineCycle(size int) (Change, bool) {
 	parts := min(3, len(s.x)/size/count)
 	first := s.blocks(0, size, count)
 	power := taperedPower(first)
+	end := len(power)
+	if size > 1 {
+		end /= 4 // smaller blocks show the faster cycles better
+	}
 	var lines []int
-	for k := fewestRepeats; k < len(power); k++ {
+	for k := fewestRepeats; k < end; k++ {
 		if power[k] >= power[k-1] && power[k] > mirrored(power, k+1) && standsOut(power, k) {
 			lines = append(lines, k)
 		}
@@ -63,14 +76,14 @@ func (s sample) lineCycle(size int) (Change, bool) {
 	if len(lines) == 0 {
 		return Change{}, false
 	}
-	strongest := slices.MaxFunc(lines, func(a, b int) int { return int(math.Copysign(1, power[a]-power[b])) })
+	strongest := slices.MaxFunc(lines, func(a, b int) int { return cmp.Compare(power[a], power[b]) })
 	frequency := peakFrequency(power, strongest)
 	if s.aliased(first, size, frequency) {
 		return Change{}, false
 	}
 	period := 1 / frequency
 	for _, k := range lines {
-		if p := 1 / peakFrequency(power, k); power[k] > power[strongest]/100 && isHarmonic(period, p) {
+		if p := 1 / peakFrequency(power, k); power[k] > power[strongest]/100 && p < 60*period && isHarmonic(period, p) {
 			period *= math.Round(p / period)
 			break
 		}
@@ -79,8 +92,8 @@ func (s sample) lineCycle(size int) (Change, bool) {
 	return c, share >= lineShare && s.material(c.After-c.Before)
 }
 
-// taperedPower returns the periodogram under a Hann window, unscaled. The
-// length is made even, so that the last ordinate is the Nyquist frequency.
+// taperedPower returns the periodogram under a Hann window, unscaled and
+// padded to an even length, so that the last ordinate is the Nyquist frequency.
 func taperedPower(x []float64) []float64 {
 	sum := newPowerSum(fft.FastLength(len(x)))
 	tapered := make([]float64, len(x))

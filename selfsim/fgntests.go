@@ -70,7 +70,7 @@ func (t *fgnTests) followTrend(h map[int]float64) {
 		t.flatZone--
 	}
 	switch {
-	case h[4096] > h[2048] && h[2048] > h[1024]:
+	case h[4096] >= h[2048] && h[2048] > h[1024]: // the first two tie when both run into 1
 		t.grow--
 	case h[4096] < h[2048] && h[2048] < h[1024]:
 		t.grow++

@@ -17,7 +17,8 @@ const (
 	minLRDLength  = 32
 )
 
-// An LRDMean is an interval for the mean that allows for long memory.
+// An LRDMean is an interval for the mean that allows for long memory. It is
+// symmetric, except that Low stops at zero if no value was negative.
 type LRDMean struct {
 	Interval
 	H         float64 // the Hurst parameter that the interval assumes
@@ -60,6 +61,7 @@ type Accumulator struct {
 
 	n       int64
 	origin  float64   // the first value, taken off the rest to keep precision
+	signed  bool      // some value was negative
 	batches []float64 // means of whole batches
 	size    int64     // values in a batch, a power of two
 	filled  int64     // values in the open batch
@@ -98,9 +100,10 @@ func (a *Accumulator) Add(values ...float64) (done bool) {
 		take := min(int64(len(values)), a.size-a.filled)
 		sum := a.open
 		for i, v := range values[:take] {
-			if !(math.Abs(v) <= maxMagnitude) {
-				a.err = checkValue(int(a.n)+i, v)
-				return true
+			if !(v >= 0 && v <= maxMagnitude) {
+				if a.signed, a.err = true, checkValue(int(a.n)+i, v); a.err != nil {
+					return true
+				}
 			}
 			sum += v - a.origin
 		}
@@ -191,5 +194,9 @@ func (a *Accumulator) interval(h float64, m, hurstBatches int) *LRDMean {
 	variance := stat.Variance(means, nil) * (1 - 1/k) / (math.Pow(k, 2-2*h) - 1)
 	halfWidth := studentQuantile(a.confidence, degreesOfFreedom(m, hurstBatches, h)) * math.Sqrt(variance)
 	mean := a.origin + (stat.Mean(a.batches, nil)*float64(a.n-a.filled)+a.open)/float64(a.n)
-	return &LRDMean{Interval: around(mean, halfWidth), H: h, Samples: a.n}
+	result := &LRDMean{Interval: around(mean, halfWidth), H: h, Samples: a.n}
+	if !a.signed {
+		result.Low = max(0, result.Low)
+	}
+	return result
 }

@@ -40,7 +40,9 @@ func BatchMeans(x []float64, batches int, confidence float64) (*Mean, error) {
 	}
 	size := len(x) / batches
 	means := s.blocks(0, size, batches)
-	m := &Mean{Count: batches, Interval: around(s.mean, studentHalfWidth(means, confidence))}
+	k := float64(batches)
+	halfWidth := studentQuantile(confidence, k-1) * stat.StdDev(means, nil) / math.Sqrt(k)
+	m := &Mean{Count: batches, Interval: around(s.mean, halfWidth)}
 	// Batches a quarter the size show correlation that 30 are too few to reveal.
 	if quarter := max(1, size/4); correlated(s.blocks(0, quarter, len(x)/quarter)) {
 		m.Warnings = append(m.Warnings, narrowWarning("batches", "batch-means"))
@@ -132,11 +134,6 @@ func regenerativeMean(confidence float64, cycles func(yield func(volume, length 
 			"One cycle carries %.0f%% of the variance, so the regenerative interval for the mean may be too narrow. Use the LRD interval.", 100*largest/squares))
 	}
 	return m, nil
-}
-
-func studentHalfWidth(means []float64, confidence float64) float64 {
-	k := float64(len(means))
-	return studentQuantile(confidence, k-1) * stat.StdDev(means, nil) / math.Sqrt(k)
 }
 
 // correlated tests the lag-1 autocorrelation at the one-sided 1% level.

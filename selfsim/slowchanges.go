@@ -46,7 +46,8 @@ func (s sample) slowChanges(cycles []Change) []Change {
 		if slices.ContainsFunc(c.changes, func(c Change) bool { return !s.material(c.After - c.Before) }) {
 			continue
 		}
-		if margin := c.margin(plain, s.noiseDeviances(c.residual)); margin > bestMargin {
+		margin, first := c.margin(plain, s.noiseDeviances(c.residual)), c.changes[0]
+		if margin > bestMargin && (first.Kind != Cycle || !s.aliased(means, size, float64(size)/first.Period)) {
 			best, bestMargin = c.changes, margin
 		}
 	}

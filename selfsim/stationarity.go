@@ -64,7 +64,11 @@ func (s sample) changes() []Change {
 		return nil
 	}
 	cycles := s.lineCycles()
-	changes := slices.Concat(s.slowChanges(cycles), cycles)
+	slow := s.slowChanges(cycles)
+	changes := slices.Concat(slow, cycles)
+	if len(slow) > 0 && slow[0].Kind == Cycle {
+		changes = addCycle(cycles, slow[0])
+	}
 	for i := range changes {
 		c := &changes[i]
 		c.Size = (c.After - c.Before) / s.stdDev
