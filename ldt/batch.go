@@ -26,7 +26,7 @@ func (t *Traffic) BatchMeans(slots int) (*Estimator, error) {
 	}
 	return t.estimator(byGivenBatches, func(theta float64) fit {
 		f := fitSizes(sizes, theta)[len(sizes)-1]
-		f.allowFor(t.bestBatches(theta))
+		f.allowForBatches(t.bestBatches(theta))
 		return f
 	}), nil
 }
@@ -74,11 +74,39 @@ func fitSizes(sizes []*sample, theta float64) []fit {
 		f := &fits[i]
 		f.allowForCorrelation()
 		for _, longer := range fits[i+1:] {
-			f.allowFor(longer)
+			f.allowFor(longer, significantZ)
 		}
 		f.allowForTrend(fits[max(i-2, 0) : i+1])
 	}
+	allowForSlowSwings(fits)
 	return fits
+}
+
+// allowForSlowSwings handles a weak but slow swing, which adds little variance
+// and yet sets the bandwidth once θ is large. Only batches that outlast it can
+// show its effect. If too few of those carry the sum, the bandwidth may be
+// anything up to the highest rate that the trace sustains for so long.
+func allowForSlowSwings(fits []fit) {
+	const outlast = 2 // doublings
+	level := fits[0].sample.dependence.strongest()
+	long := min(level+outlast, len(fits)-1)
+	if level < 0 || fits[long].carried() {
+		return
+	}
+	sustained := fits[long].sample.top().excess / fits[long].sample.meanSlots()
+	for i := range fits {
+		fits[i].ceiling = sustained
+		fits[i].under = max(fits[i].under, sustained-fits[i].rate)
+	}
+}
+
+// allowForBatches checks a fit against the best batches.
+func (f *fit) allowForBatches(best fit) {
+	const z = 2 // the two share most of their sampling error
+	f.allowFor(best, z)
+	if best.ceiling > 0 {
+		f.under = max(f.under, best.ceiling-f.rate)
+	}
 }
 
 // allowForTrend raises the bias to what the last doublings imply. Once batches

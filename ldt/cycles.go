@@ -58,7 +58,13 @@ func (t *Traffic) Regenerative(cut Cut) (*Estimator, error) {
 	e := t.estimator(byCycles, func(theta float64) fit {
 		f := s.fit(theta)
 		f.allowForCorrelation()
-		f.allowFor(t.bestBatches(theta))
+		batches := t.bestBatches(theta)
+		f.allowForBatches(batches)
+		if cut.Rule == Upstream && batches.doubt() > byBatches.tolerance*(t.mean+batches.rate) {
+			// Only batches can confirm that a virtual queue found true regenerations.
+			f.under = max(f.under, batches.rate+batches.under-f.rate)
+			f.over = max(f.over, f.rate-batches.rate+batches.over)
+		}
 		return f
 	})
 	e.cut = cut

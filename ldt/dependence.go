@@ -3,7 +3,7 @@ package ldt
 import "math"
 
 // significantZ is where a correlation counts as real. Some twenty scales are
-// tested, so independent stretches fail about once in a thousand times.
+// tested, so independent stretches fail about twice in a thousand times.
 const significantZ = 4
 
 // dependence measures the correlation between neighbouring stretches, then
@@ -53,11 +53,36 @@ func (p *pairing) pair(values []float64) []float64 {
 	return sums
 }
 
-// significant tests Σ ab against the larger of its observed variance and that
-// of independent neighbours, so that neither outliers nor sparse bursts trip it.
-func (p pairing) significant() bool {
+// z scales Σ ab by the larger of its observed deviation and that of independent
+// neighbours, so that neither outliers nor sparse bursts inflate it.
+func (p pairing) z() float64 {
 	variance := max(p.spread, p.squares*p.squares/(4*max(p.pairs, 1)))
-	return math.Abs(p.products) > significantZ*math.Sqrt(variance)
+	if variance == 0 {
+		return 0
+	}
+	return p.products / math.Sqrt(variance)
+}
+
+// significant tests a scale alone, and together with the two below it: weak,
+// slow correlation is spread over several.
+func (d dependence) significant(level int) bool {
+	z, pooled := d[level].z(), 0.0
+	for _, p := range d[max(level-2, 0) : level+1] {
+		pooled += p.z() / math.Sqrt(3)
+	}
+	return math.Abs(z) > significantZ || math.Abs(pooled) > significantZ && math.Copysign(1, pooled)*z > 2
+}
+
+// strongest returns the scale whose correlation adds most to the variance of
+// long sums, or -1 if none adds to it.
+func (d dependence) strongest() int {
+	strongest, most := -1, 0.0
+	for level, p := range d {
+		if p.products > most && d.significant(level) {
+			strongest, most = level, p.products
+		}
+	}
+	return strongest
 }
 
 // growth calls visit for each scale with real correlation. It passes the share
@@ -65,10 +90,10 @@ func (p pairing) significant() bool {
 // and the highest excess rate seen on that scale.
 func (s *sample) growth(visit func(share, peakRate float64)) {
 	products, slots := 0.0, s.meanSlots()
-	for _, p := range s.dependence {
+	for level, p := range s.dependence {
 		products += p.products
 		slots *= 2
-		if p.significant() {
+		if s.dependence.significant(level) {
 			// Fading correlation halves with each scale, so as much again lies beyond.
 			visit(max(2*(products+p.products)/s.squares, -1), p.peak/slots)
 		}
@@ -95,12 +120,14 @@ func (f *fit) allowForCorrelation() {
 	f.stdErr *= math.Sqrt(1 + longRun)
 }
 
-// allowFor raises the bias to the lead of another fit, which sees dependence
-// that this one cannot, if that lead is beyond chance.
-func (f *fit) allowFor(other fit) {
-	lead := other.rate - other.over - f.rate
+// allowFor raises the bias to the distance to another fit, which sees dependence
+// that this one cannot, if that distance is beyond z standard errors.
+func (f *fit) allowFor(other fit, z float64) {
 	skew := 1 + 1.5/math.Sqrt(other.effective) // a few heavy stretches overshoot more often
-	if lead > significantZ*math.Hypot(skew*other.stdErr, f.stdErr) {
+	chance := z * math.Hypot(skew*other.stdErr, f.stdErr)
+	if lead := other.rate - f.rate; lead-other.over > chance {
 		f.under = max(f.under, lead)
+	} else if other.carried() && -lead-other.under-other.leverage > chance {
+		f.over = max(f.over, -lead)
 	}
 }

@@ -151,3 +151,14 @@ func TestTrafficWithoutABandwidthIsWarned(t *testing.T) {
 		}
 	}
 }
+
+func TestSlowSwingUnderNoiseIsWarnedOnceItMatters(t *testing.T) {
+	x := must(synth.Poisson{Mean: 3}.Generate(1<<19, 1))
+	floats.Add(x, must(synth.MarkovOnOff{TurnOn: 0.0002, TurnOff: 0.02}.Generate(len(x), 2)))
+	for name, e := range bothEstimators(must(ldt.Prepare(x))) {
+		// The exact rate is 3.96: bursts longer than any in the trace set it.
+		if got := must(e.Bandwidth(0.1, confidence)); len(got.Warnings) == 0 {
+			t.Errorf("%s: no warning with %+v", name, got)
+		}
+	}
+}

@@ -81,12 +81,3 @@ func (c Cycles) sample() (float64, *sample, error) {
 	d.add(excesses)
 	return mean, newSample(h.atoms(), d), nil
 }
-
-// extent is the largest excess in size.
-func (s *sample) extent() float64 {
-	largest := 0.0
-	for _, a := range s.atoms {
-		largest = max(largest, math.Abs(a.excess))
-	}
-	return largest
-}

@@ -124,12 +124,7 @@ func (t *Traffic) worstScale(buffer queue.Buffer, steepest float64, burst func(*
 // chernoff returns min over s of (ln mean exp(s·excess) - ln ratio)/s. At the
 // minimum, the tilted sample's relative entropy is -ln ratio.
 func (s *sample) chernoff(ratio float64) float64 {
-	top := s.atoms[0]
-	for _, a := range s.atoms {
-		if a.excess > top.excess {
-			top = a
-		}
-	}
+	top := s.top()
 	if top.count >= ratio*s.total.count || len(s.atoms) == 1 {
 		return top.excess
 	}

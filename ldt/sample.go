@@ -1,6 +1,10 @@
 package ldt
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // A sample is a set of stretches of traffic, batches or cycles, that an
 // estimator takes to be independent.
@@ -24,6 +28,20 @@ func newSample(atoms []atom, d dependence) *sample {
 
 func (s *sample) meanSlots() float64 { return s.total.slots / s.total.count }
 
+// top is the atom of the largest excess.
+func (s *sample) top() atom {
+	return slices.MaxFunc(s.atoms, func(a, b atom) int { return cmp.Compare(a.excess, b.excess) })
+}
+
+// extent is the largest excess in size.
+func (s *sample) extent() float64 {
+	largest := 0.0
+	for _, a := range s.atoms {
+		largest = max(largest, math.Abs(a.excess))
+	}
+	return largest
+}
+
 // A fit is an effective bandwidth at one θ, with what is known of its error.
 // Its rates are measured from the mean rate.
 type fit struct {
@@ -38,6 +56,7 @@ type fit struct {
 	powerLaw  bool    // the largest excesses themselves have a Pareto tail
 	under     float64 // how far dependence may have lowered the rate
 	over      float64 // how far it may have raised it
+	ceiling   float64 // the height of a slow swing that batches cannot resolve, or 0
 }
 
 // fit finds the rate c at which exp(θ·(excess - c·length)) has mean 1. For
