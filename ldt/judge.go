@@ -61,7 +61,7 @@ func (e *Estimator) judge(f fit) []warning.Warning {
 		}
 		warnings = append(warnings, warning.New(m.biased, "%s, so the true rate may be %s %s.", m.cause, percent(bias/rate), direction))
 	case len(warnings) == 0:
-		advice = remedy(math.Pow((f.doubt()-bias)/(allowed-bias), 2))
+		advice = remedy(square((f.doubt() - bias) / (allowed - bias)))
 		warnings = append(warnings, warning.New(warning.Imprecise, "The estimate from %s may be off by %s.", m.samples, percent(f.doubt()/rate)))
 	}
 	if len(warnings) > 0 {
@@ -99,12 +99,12 @@ func (f fit) dataForBatches(longer float64) float64 {
 
 // dataForWeight is roughly the multiple of the data that would give enough
 // effective samples. New data brings heavier samples too, hence the square.
-func (f fit) dataForWeight() float64 { return math.Pow(minEffective/f.effective, 2) }
+func (f fit) dataForWeight() float64 { return square(minEffective / f.effective) }
 
 // dataForTail is roughly the multiple of the data that would thin the weights'
 // tail enough. For Gaussian stretches its shape falls as 1/√(ln count).
 func (f fit) dataForTail() float64 {
-	return math.Pow(f.sample.total.count/tailCount, math.Pow(f.tailShape/maxTailShape, 2)-1)
+	return math.Pow(f.sample.total.count/tailCount, square(f.tailShape/maxTailShape)-1)
 }
 
 // remedy advises a trace that is factor times as long.
@@ -118,3 +118,5 @@ func remedy(factor float64) string {
 }
 
 func percent(share float64) string { return fmt.Sprintf("%.0f%%", math.Ceil(100*share)) }
+
+func square(x float64) float64 { return x * x }
