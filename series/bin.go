@@ -83,9 +83,6 @@ func (b *Binner) Include(first, last int64) error {
 	}
 	from, to := b.first>>pageBits, b.last>>pageBits
 	b.reserved, b.reservedFrom = newPage((to-from+1)*pageSlots), from*pageSlots
-	for p := range to - from + 1 {
-		b.pages[from+p] = page{b.reserved.values[p*pageSlots:][:pageSlots], b.reserved.packets[p*pageSlots:][:pageSlots]}
-	}
 	return nil
 }
 
@@ -152,14 +149,19 @@ func (b *Binner) Add(times []int64, lengths []uint32) error {
 
 // sumSlot counts the leading packets that fall in the slot beginning at start.
 func sumSlot(times []int64, lengths []uint32, start, slot int64) (packets int, bytes uint64) {
-	lengths = lengths[:len(times)]
-	for i, t := range times {
-		if uint64(t-start) >= uint64(slot) {
-			return i, bytes
+	inside := func(t int64) bool { return uint64(t-start) < uint64(slot) }
+	i := 0
+	for ; i+4 <= len(times); i += 4 {
+		t, l := times[i:i+4:i+4], lengths[i:i+4:i+4]
+		if !inside(t[3]) || !inside(t[2]) || !inside(t[1]) || !inside(t[0]) {
+			break
 		}
+		bytes += uint64(l[0]) + uint64(l[1]) + uint64(l[2]) + uint64(l[3])
+	}
+	for ; i < len(times) && inside(times[i]); i++ {
 		bytes += uint64(lengths[i])
 	}
-	return len(times), bytes
+	return i, bytes
 }
 
 func countSlot(times []int64, start, slot int64) int {
@@ -173,10 +175,18 @@ func countSlot(times []int64, start, slot int64) int {
 
 func (b *Binner) page(number int64) page {
 	p, ok := b.pages[number]
-	if !ok {
-		p = newPage(pageSlots)
-		b.pages[number] = p
+	if ok {
+		return p
 	}
+	if at := number*pageSlots - b.reservedFrom; at >= 0 && at < int64(len(b.reserved.values)) {
+		p = page{b.reserved.values[at:][:pageSlots], b.reserved.packets[at:][:pageSlots]}
+	} else {
+		p = newPage(pageSlots)
+	}
+	// Fresh memory that is read before it is written faults twice.
+	clear(p.values)
+	clear(p.packets)
+	b.pages[number] = p
 	return p
 }
 
@@ -195,11 +205,7 @@ func (b *Binner) Absorb(other *Binner) error {
 		b.unit = Packets
 	}
 	for number, from := range other.pages {
-		to, ok := b.pages[number]
-		if !ok {
-			b.pages[number] = from
-			continue
-		}
+		to := b.page(number)
 		for i := range pageSlots {
 			to.values[i] += from.values[i]
 			to.packets[i] += from.packets[i]

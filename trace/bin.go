@@ -1,12 +1,14 @@
 package trace
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
+	"sync"
 
 	"github.com/trafficstat/trafficstat/internal/packetlog"
 	"github.com/trafficstat/trafficstat/internal/parallel"
 	"github.com/trafficstat/trafficstat/internal/sample"
+	"github.com/trafficstat/trafficstat/internal/timeline"
 	"github.com/trafficstat/trafficstat/series"
 )
 
@@ -35,32 +37,70 @@ func (a *assembly) traceOf(name string, from *tally) (*Trace, error) {
 		func() { t.Series, binErr = a.bin(from, log) },
 		func() { t.Samples, sampleErr = a.sample(from, log) },
 	)
-	if err := errors.Join(binErr, sampleErr); err != nil {
+	if err := cmp.Or(binErr, sampleErr); err != nil {
 		return nil, fmt.Errorf("%s: %w", a.name, err)
 	}
 	return t, nil
 }
 
+// A shortcut bins packets as they are read, when the slot is given and only the
+// series is wanted. Binning is so quick that all workers can share one.
+type shortcut struct {
+	sync.Mutex
+	binner  *series.Binner
+	binned  series.Extent
+	offered int64
+}
+
+// binAtOnce bins the packets, if they can skip the log. Long, sparse spans wait
+// in the log, where they are cheap, until the whole span is known to be within the limit.
+func (l *loader) binAtOnce(p inspection) (bool, error) {
+	const cheapSlots, densePackets = 1 << 22, 16
+	if l.Want != WantSeries || l.Slot == 0 || l.SplitBy != "" {
+		return false, nil
+	}
+	s := &l.shortcut
+	s.Lock()
+	defer s.Unlock()
+	s.offered += p.timed.Packets
+	wider := timeline.Union(s.binned, p.timed)
+	if slotsIn(wider.First, wider.Last, l.Slot) > float64(min(max(cheapSlots, s.offered/densePackets), series.MaxSlots)) {
+		return false, nil
+	}
+	if s.binned = wider; s.binner == nil {
+		s.binner = series.NewBinner(l.Slot)
+	}
+	return true, s.binner.Add(p.times, p.lengths)
+}
+
 func (a *assembly) bin(from *tally, log *packetlog.Log) (*series.Series, error) {
-	first, last := a.span()
-	all := series.NewBinner(a.slot)
-	if err := all.Include(first, last); err != nil {
+	binner, early := series.NewBinner(a.slot), a.shortcut.binner
+	if early != nil && len(from.writers) == 0 {
+		binner, early = early, nil
+	}
+	if err := binner.Include(a.span()); err != nil {
 		return nil, err
 	}
-	binners := []*series.Binner{all}
-	if a.Want < WantSamples && slotsIn(first, last, a.slot) <= 2*manySlots { // a core is free, and a second copy is cheap
-		binners = append(binners, series.NewBinner(a.slot))
+	if early != nil {
+		if err := binner.Absorb(early); err != nil {
+			return nil, err
+		}
 	}
-	errs := parallel.Map(len(binners), func(i int) error { return log.Unordered(i, len(binners), binners[i].Add) })
-	for _, b := range append(binners[1:], from.binners...) {
-		errs = append(errs, all.Absorb(b))
-	}
-	s := all.Series()
+	var mu sync.Mutex
+	const shares = 2 // one decodes while the other bins
+	errs := parallel.Map(shares, func(i int) error {
+		return log.Unordered(i, shares, func(times []int64, lengths []uint32) error {
+			mu.Lock()
+			defer mu.Unlock()
+			return binner.Add(times, lengths)
+		})
+	})
+	s := binner.Series()
 	s.Cover(a.window.edges(a.covered, a.slot))
 	if a.timesOnly {
 		s.Unit = series.Packets
 	}
-	return s, errors.Join(errs...)
+	return s, cmp.Or(errs...)
 }
 
 func (a *assembly) sample(from *tally, log *packetlog.Log) (Samples, error) {

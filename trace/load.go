@@ -45,8 +45,9 @@ func FromReader(ctx context.Context, name string, r *capture.Reader, o Options) 
 type loader struct {
 	Options
 	listing
-	name  string
-	store *packetlog.Store
+	name     string
+	store    *packetlog.Store
+	shortcut shortcut
 
 	// While an offset waits for the first packet of a stream, inputs are read one at a time.
 	window        window

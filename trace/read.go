@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	headPackets      = 1 << 15 // of all the files together, examined for warnings
+	headPackets      = 1 << 14 // of all the files together, examined for warnings
 	flowPackets      = 1 << 20 // the same, for flow sizes
 	leastHeadPackets = 1 << 10 // of each file
 )

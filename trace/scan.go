@@ -54,7 +54,7 @@ type seam struct{ index, first, last int64 }
 
 func (l *loader) newScan(file, workers int, bytesRead func() int64) *scan {
 	s := &scan{loader: l, file: file, workers: make([]scanWorker, workers), bytesRead: bytesRead}
-	s.head.Limit = l.perFile(headPackets)
+	s.head.Limit, s.head.Local = l.perFile(headPackets), l.Local
 	for i := range s.workers {
 		s.workers[i] = scanWorker{collector: l.borrow(), classOf: map[uint64]*class{}}
 	}
@@ -163,7 +163,7 @@ func appendPacket(to, from *capture.Batch, i int) {
 // finish joins the workers' parts and hands their collectors back.
 func (s *scan) finish() *fileReading {
 	s.report()
-	r := &fileReading{File: File{Name: s.inputs[s.file].name()}, findings: s.head.Examine(s.Local)}
+	r := &fileReading{File: File{Name: s.inputs[s.file].name()}, findings: s.head.Examine()}
 	var seen, kept counts
 	var seams []seam
 	for _, w := range s.workers {

@@ -8,7 +8,6 @@ import (
 	"github.com/trafficstat/trafficstat/internal/packetlog"
 	"github.com/trafficstat/trafficstat/internal/sample"
 	"github.com/trafficstat/trafficstat/internal/timeline"
-	"github.com/trafficstat/trafficstat/series"
 )
 
 // A collector is what one goroutine at a time gathers, from any of the inputs.
@@ -63,16 +62,14 @@ func (l *loader) joinCollectors() *collector {
 }
 
 // A tally gathers the packets of the trace or of one class. Each timed packet
-// goes to a binner or to the log, never to both.
+// goes to the shortcut or to the log, never to both.
 type tally struct {
 	counts
 	line        timeline.Timeline
 	flows       sample.Flows
 	flowPackets int64 // whose headers the flows have seen
 
-	binners []*series.Binner    // one until tallies are joined
-	binned  series.Extent       // of the packets in the binner
-	writers []*packetlog.Writer // likewise
+	writers []*packetlog.Writer // at most one until tallies are joined
 }
 
 func (t *tally) add(l *loader, position packetlog.Position, b *capture.Batch, p inspection) error {
@@ -84,27 +81,13 @@ func (t *tally) add(l *loader, position packetlog.Position, b *capture.Batch, p 
 	if l.Want == WantTotals || len(p.times) == 0 {
 		return nil
 	}
-	if wider := timeline.Union(t.binned, p.timed); l.binsAtOnce(wider, t.timed.Packets) {
-		if t.binned = wider; t.binners == nil {
-			t.binners = append(t.binners, series.NewBinner(l.Slot))
-		}
-		return t.binners[0].Add(p.times, p.lengths)
+	if binned, err := l.binAtOnce(p); binned {
+		return err
 	}
 	if t.writers == nil {
 		t.writers = append(t.writers, packetlog.NewWriter(l.store))
 	}
 	return t.writers[0].Add(position, p.times, p.lengths)
-}
-
-// binsAtOnce reports whether packets of this extent can skip the log. Long,
-// sparse spans wait in the log, where they are cheap, until the whole span is
-// known to be within the limit.
-func (l *loader) binsAtOnce(e series.Extent, packets int64) bool {
-	const cheapSlots, densePackets = 1 << 22, 16
-	if l.Want != WantSeries || l.Slot == 0 || l.SplitBy != "" {
-		return false
-	}
-	return slotsIn(e.First, e.Last, l.Slot) <= min(max(cheapSlots, float64(packets/densePackets)), series.MaxSlots-1)
 }
 
 func (t *tally) addFlows(b *capture.Batch) {
@@ -121,5 +104,5 @@ func (t *tally) absorb(other *tally) {
 	t.line.Absorb(&other.line)
 	t.flows.Absorb(&other.flows)
 	t.flowPackets += other.flowPackets
-	t.binners, t.writers = append(t.binners, other.binners...), append(t.writers, other.writers...)
+	t.writers = append(t.writers, other.writers...)
 }

@@ -2,14 +2,16 @@ package diagnose
 
 import (
 	"encoding/binary"
+	"iter"
 	"net/netip"
 	"slices"
 
 	"github.com/trafficstat/trafficstat/capture"
+	"github.com/trafficstat/trafficstat/internal/sample"
 )
 
 // A Way is the direction of a packet across the link.
-type Way int
+type Way uint8
 
 // The ways, in the order in which they are listed.
 const (
@@ -53,27 +55,21 @@ type Directions struct {
 	Lesser  int64 // in the lighter direction of each of those
 }
 
-func weighDirections(batches []capture.Batch, local []netip.Prefix) Directions {
+func weighDirections(packets iter.Seq[*packet]) Directions {
 	var d Directions
-	conversations := map[[2]uint64][2]int64{}
-	for p := range packetsOf(batches) {
-		h, bytes := p.Header, p.bytes
-		switch WayOf(h, local) {
+	conversations := map[uint64][2]int64{}
+	for p := range packets {
+		switch p.way {
 		case In:
-			d.In += bytes
+			d.In += int64(p.bytes)
 		case Out:
-			d.Out += bytes
+			d.Out += int64(p.bytes)
 		}
-		if !h.Src.IsValid() || h.Src == h.Dst {
-			continue
+		if p.conversation != 0 {
+			sides := conversations[p.conversation]
+			sides[p.side] += int64(p.bytes)
+			conversations[p.conversation] = sides
 		}
-		from, to, side := endpoint(h.Src, h.SrcPort), endpoint(h.Dst, h.DstPort), 0
-		if from > to {
-			from, to, side = to, from, 1
-		}
-		sides := conversations[[2]uint64{from, to}]
-		sides[side] += bytes
-		conversations[[2]uint64{from, to}] = sides
 	}
 	for _, sides := range conversations {
 		if lesser := min(sides[0], sides[1]); lesser > 0 {
@@ -83,9 +79,19 @@ func weighDirections(batches []capture.Batch, local []netip.Prefix) Directions {
 	return d
 }
 
-// endpoint folds an address and port into a key.
+// conversationOf returns a hash of a packet's two ends, and which of them sent it.
+func conversationOf(h *capture.Header) (hash uint64, side uint8) {
+	if !h.Src.IsValid() || h.Src == h.Dst {
+		return 0, 0
+	}
+	from, to := endpoint(h.Src, h.SrcPort), endpoint(h.Dst, h.DstPort)
+	if from > to {
+		side = 1
+	}
+	return from + to, side
+}
+
 func endpoint(address netip.Addr, port uint16) uint64 {
-	const odd = 0x9e3779b97f4a7c15
 	a := address.As16()
-	return (binary.BigEndian.Uint64(a[:8])*odd+binary.BigEndian.Uint64(a[8:]))*odd + uint64(port)
+	return sample.Mix(sample.Mix(sample.Mix(uint64(port))^binary.BigEndian.Uint64(a[:8])) ^ binary.BigEndian.Uint64(a[8:]))
 }

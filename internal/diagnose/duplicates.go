@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"iter"
 	"time"
 
 	"github.com/trafficstat/trafficstat/capture"
@@ -57,31 +58,29 @@ type Copies struct {
 // Real reports whether the repeats are copies, not traffic that looks alike.
 func (c Copies) Real() bool { return c.Packets > 4*c.Alike }
 
-func countCopies(batches []capture.Batch, packets int) Copies {
-	type content struct {
-		first        int64
-		count, bytes int64 // of the repeats
+func countCopies(packets iter.Seq[*packet], count int) Copies {
+	type repeats struct {
+		count, bytes int64
 		late         bool
 	}
-	contents, index := make([]content, 0, packets), make(map[uint64]int32, packets)
-	for p := range packetsOf(batches) {
-		hash := p.Content
-		if hash == 0 || p.time == capture.NoTime {
+	firstSeen, repeated := make(map[uint64]int64, count), map[uint64]repeats{}
+	for p := range packets {
+		if p.content == 0 || p.time == capture.NoTime {
 			continue
 		}
-		if at, seen := index[hash]; seen {
-			c := &contents[at]
-			c.count, c.bytes, c.late = c.count+1, c.bytes+p.bytes, c.late || !near(c.first, p.time)
+		if first, seen := firstSeen[p.content]; seen {
+			r := repeated[p.content]
+			repeated[p.content] = repeats{r.count + 1, r.bytes + int64(p.bytes), r.late || !near(first, p.time)}
 		} else {
-			index[hash], contents = int32(len(contents)), append(contents, content{first: p.time})
+			firstSeen[p.content] = p.time
 		}
 	}
 	var copies Copies
-	for _, c := range contents {
-		if c.late || c.count >= mostCopies {
-			copies.Alike += c.count
+	for _, r := range repeated {
+		if r.late || r.count >= mostCopies {
+			copies.Alike += r.count
 		} else {
-			copies.Packets, copies.Bytes = copies.Packets+c.count, copies.Bytes+c.bytes
+			copies.Packets, copies.Bytes = copies.Packets+r.count, copies.Bytes+r.bytes
 		}
 	}
 	return copies

@@ -8,36 +8,78 @@ import (
 	"time"
 
 	"github.com/trafficstat/trafficstat/capture"
+	"github.com/trafficstat/trafficstat/internal/parallel"
 	"github.com/trafficstat/trafficstat/internal/timeline"
 )
 
 // A Head keeps the first packets of an input, whose batches may come in any
 // order and from several goroutines.
 type Head struct {
-	Limit int // packets
+	Limit int            // packets
+	Local []netip.Prefix // to give directions
 
 	mu      sync.Mutex
-	batches []capture.Batch // by Index
+	batches []headBatch // by index
 	packets int
 }
 
-// Offer copies the batch if it may be among the first.
+type headBatch struct {
+	index   int64
+	packets []packet
+}
+
+// A packet is the little that the checks need of a header.
+type packet struct {
+	time         int64
+	content      uint64
+	conversation uint64 // the same in both directions; 0 if there is none
+	bytes        uint32
+	side         uint8 // of the conversation
+	way          Way
+	decoded      bool
+	wiredIP, tcp bool
+}
+
+func describe(h *capture.Header, local []netip.Prefix) packet {
+	const tcp, wireless = 6, 105
+	p := packet{
+		content: h.Content, way: WayOf(h, local), decoded: true, tcp: h.Protocol == tcp,
+		wiredIP: h.Src.IsValid() && h.Link != capture.LinkRadiotap && h.Link != wireless,
+	}
+	p.conversation, p.side = conversationOf(h)
+	return p
+}
+
+// Offer keeps the batch's packets if they may be among the first.
 func (h *Head) Offer(b *capture.Batch) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	at, _ := slices.BinarySearchFunc(h.batches, b.Index, func(c capture.Batch, index int64) int { return cmp.Compare(c.Index, index) })
+	at, _ := slices.BinarySearchFunc(h.batches, b.Index, func(c headBatch, index int64) int { return cmp.Compare(c.index, index) })
 	if at == len(h.batches) && h.packets >= h.Limit {
 		return
 	}
-	n := min(len(b.Times), h.Limit)
-	h.batches = slices.Insert(h.batches, at, capture.Batch{
-		Index: b.Index, Times: slices.Clone(b.Times[:n]), Recorded: slices.Clone(b.Recorded[:n]),
-		Headers: slices.Clone(b.Headers[:min(n, len(b.Headers))]),
-	})
-	h.packets += n
-	for last := len(h.batches) - 1; h.packets-len(h.batches[last].Times) >= h.Limit; last-- {
-		h.packets -= len(h.batches[last].Times)
+	packets := make([]packet, min(len(b.Times), h.Limit))
+	for i := range packets {
+		if packets[i].way = Unknown; i < len(b.Headers) {
+			packets[i] = describe(&b.Headers[i], h.Local)
+		}
+		packets[i].time, packets[i].bytes = b.Times[i], b.Recorded[i]
+	}
+	h.batches, h.packets = slices.Insert(h.batches, at, headBatch{b.Index, packets}), h.packets+len(packets)
+	for last := len(h.batches) - 1; h.packets-len(h.batches[last].packets) >= h.Limit; last-- {
+		h.packets -= len(h.batches[last].packets)
 		h.batches = slices.Delete(h.batches, last, last+1)
+	}
+}
+
+// all yields the packets kept, in file order.
+func (h *Head) all(yield func(*packet) bool) {
+	for _, b := range h.batches {
+		for i := range b.packets {
+			if !yield(&b.packets[i]) {
+				return
+			}
+		}
 	}
 }
 
@@ -50,23 +92,23 @@ type Findings struct {
 	Directions     Directions
 }
 
-// Examine looks at the packets kept. The local networks give directions.
-func (h *Head) Examine(local []netip.Prefix) Findings {
+// Examine looks at the packets kept, once all have been offered.
+func (h *Head) Examine() Findings {
 	var f Findings
-	var times []int64
-	for _, b := range h.batches {
-		times = append(times, b.Times...)
+	times := make([]int64, 0, h.packets)
+	for p := range h.all {
+		if p.time != capture.NoTime {
+			times = append(times, p.time)
+		}
+		if p.decoded && p.bytes > 0 { // not the extra frames of a cut packet
+			f.Packets, f.Bytes = f.Packets+1, f.Bytes+int64(p.bytes)
+			f.WiredIP, f.TCP = f.WiredIP || p.wiredIP, f.TCP || p.tcp
+		}
 	}
-	f.Tick = timeline.Tick(slices.DeleteFunc(times, func(t int64) bool { return t == capture.NoTime }))
-	batches := slices.DeleteFunc(h.batches, func(b capture.Batch) bool { return len(b.Headers) == 0 })
-	h.batches = nil
-	for p := range packetsOf(batches) {
-		const tcp, wireless = 6, 105
-		f.Packets, f.Bytes = f.Packets+1, f.Bytes+p.bytes
-		f.WiredIP = f.WiredIP || p.Src.IsValid() && p.Link != capture.LinkRadiotap && p.Link != wireless
-		f.TCP = f.TCP || p.Protocol == tcp
-	}
-	f.Copies, f.Directions = countCopies(batches, int(f.Packets)), weighDirections(batches, local)
+	parallel.Do(
+		func() { f.Copies = countCopies(h.all, int(f.Packets)) },
+		func() { f.Directions, f.Tick = weighDirections(h.all), timeline.Tick(times) },
+	)
 	return f
 }
 
@@ -81,21 +123,4 @@ func (f *Findings) Add(other Findings) {
 	f.Directions.Out += other.Directions.Out
 	f.Directions.TwoWay += other.Directions.TwoWay
 	f.Directions.Lesser += other.Directions.Lesser
-}
-
-type packet struct {
-	*capture.Header
-	time, bytes int64
-}
-
-func packetsOf(batches []capture.Batch) func(yield func(packet) bool) {
-	return func(yield func(packet) bool) {
-		for _, b := range batches {
-			for i := range b.Headers {
-				if !yield(packet{&b.Headers[i], b.Times[i], int64(b.Recorded[i])}) {
-					return
-				}
-			}
-		}
-	}
 }

@@ -9,7 +9,7 @@ import (
 
 const (
 	// MemoryLimit is how many bytes a Store holds before it turns to a temporary file.
-	MemoryLimit = 16 << 20
+	MemoryLimit = 4 << 20
 	// fallbackLimit is how many it holds if that file cannot be written.
 	fallbackLimit = 512 << 20
 	// slack lets the codec load and store eight bytes at the last record.

@@ -30,7 +30,6 @@ type Arrivals struct {
 	silence    uint64 // nanoseconds
 	burst      uint64 // bytes so far
 	burstsSeen uint64
-	burstKeys  []uint64
 	zeroBits   uint
 }
 
@@ -39,11 +38,12 @@ type Arrivals struct {
 func NewArrivals(packets int64, meanGap float64, covered []series.Extent) *Arrivals {
 	a := &Arrivals{
 		Gaps:    make([]float64, 0, min(packets, MaxValues)),
+		Bursts:  make([]float64, 0, min(packets/BurstGaps, MaxValues)+1),
 		covered: covered,
 		stride:  uint64(max(packets-2, 0)/MaxValues + 1),
 		silence: uint64(math.Min(BurstGaps*meanGap*1e9, 1<<62)),
 	}
-	a.next = mix(0) % a.stride
+	a.next = Mix(0) % a.stride
 	return a
 }
 
@@ -93,7 +93,7 @@ func (a *Arrivals) drawGaps(times []int64) {
 			a.Gaps = append(a.Gaps, float64(uint64(times[i]-from))/1e9)
 		}
 		a.block++
-		a.next = a.block*a.stride + mix(a.block)%a.stride
+		a.next = a.block*a.stride + Mix(a.block)%a.stride
 	}
 	a.seen += uint64(len(times))
 }
@@ -104,22 +104,24 @@ func (a *Arrivals) measured(from, to int64) bool {
 }
 
 func (a *Arrivals) endBurst() {
-	key := mix(a.burstsSeen)
-	a.burstsSeen++
-	if !kept(key, a.zeroBits) {
-		return
+	if kept(Mix(a.burstsSeen), a.zeroBits) {
+		a.Bursts = append(a.Bursts, float64(a.burst))
 	}
-	a.Bursts, a.burstKeys = append(a.Bursts, float64(a.burst)), append(a.burstKeys, key)
-	if len(a.Bursts) <= MaxValues {
-		return
+	if a.burstsSeen++; len(a.Bursts) > MaxValues {
+		a.thinBursts()
 	}
-	a.zeroBits++
-	n := 0
-	for i, key := range a.burstKeys {
-		if kept(key, a.zeroBits) {
-			a.Bursts[n], a.burstKeys[n] = a.Bursts[i], key
-			n++
+}
+
+// thinBursts halves the sample, by asking one more zero bit of each burst's hashed number.
+func (a *Arrivals) thinBursts() {
+	old, thinned := a.Bursts, a.Bursts[:0]
+	for number := range a.burstsSeen {
+		if key := Mix(number); kept(key, a.zeroBits) {
+			if kept(key, a.zeroBits+1) {
+				thinned = append(thinned, old[0])
+			}
+			old = old[1:]
 		}
 	}
-	a.Bursts, a.burstKeys = a.Bursts[:n], a.burstKeys[:n]
+	a.Bursts, a.zeroBits = thinned, a.zeroBits+1
 }

@@ -20,7 +20,7 @@ type Flows struct {
 }
 
 // Add counts a packet of the flow.
-func (f *Flows) Add(flow uint64, bytes uint32) { f.put(mix(flow), int64(bytes)) }
+func (f *Flows) Add(flow uint64, bytes uint32) { f.put(Mix(flow), int64(bytes)) }
 
 func (f *Flows) put(key uint64, bytes int64) {
 	if !kept(key, f.zeroBits) {
@@ -61,8 +61,8 @@ func (f *Flows) Sizes() []float64 {
 
 func kept(key uint64, zeroBits uint) bool { return key>>(64-zeroBits) == 0 }
 
-// mix is the SplitMix64 output function: one to one, and with even top bits.
-func mix(x uint64) uint64 {
+// Mix is the SplitMix64 output function: one to one, and with even top bits.
+func Mix(x uint64) uint64 {
 	x += 0x9e3779b97f4a7c15
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
 	x = (x ^ x>>27) * 0x94d049bb133111eb

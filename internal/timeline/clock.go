@@ -9,19 +9,24 @@ import (
 // does not show. Only shared time stamps tell a coarse clock from evenly
 // spaced packets.
 func Tick(times []int64) time.Duration {
-	var steps []int64
 	var ties int
+	for i := 1; i < len(times); i++ {
+		if times[i] == times[i-1] {
+			ties++
+		}
+	}
+	if 10*ties < len(times) {
+		return 0
+	}
+	var steps []int64
 	var divisor int64
 	for i := 1; i < len(times); i++ {
-		step := times[i] - times[i-1]
-		if step == 0 {
-			ties++
-		} else if step > 0 {
+		if step := times[i] - times[i-1]; step > 0 {
 			steps = append(steps, step)
 			divisor = gcd(step, divisor)
 		}
 	}
-	if len(steps) < 4 || 10*ties < len(times) {
+	if len(steps) < 4 {
 		return 0
 	}
 	// A tick such as 1/64 s is no whole number of microseconds, so its steps vary a little.

@@ -91,8 +91,8 @@ func activity(cells []series.Extent, silences []silence) (seconds, longest float
 	return seconds, longest
 }
 
-// markStrays grows outwards from the central packets until it meets a void, and
-// returns the first and last cells that it reached.
+// markStrays grows outwards from the central packets until it meets a silence
+// far longer than they last, and returns the first and last cells that it reached.
 func markStrays(cells []series.Extent, silences []silence, least float64) (from, to int) {
 	spare := int64(strayShare * float64(Union(cells...).Packets))
 	to = len(cells) - 1
@@ -102,8 +102,8 @@ func markStrays(cells []series.Extent, silences []silence, least float64) (from,
 	for n := cells[to].Packets; n <= spare; n += cells[to].Packets {
 		to--
 	}
-	seconds, longest := activity(cells[from:to+1], silences[from:to])
-	limit := max(least, voidShare*seconds, min(voidRatio*longest, max(seconds, 10*longest)))
+	seconds, _ := activity(cells[from:to+1], silences[from:to])
+	limit := max(least, 2*seconds)
 	for from > 0 && silences[from-1].seconds <= limit {
 		from--
 	}

@@ -13,7 +13,7 @@ import (
 
 const (
 	finestShift = 20 // cells of about a millisecond
-	maxCells    = 4096
+	maxCells    = 2048
 )
 
 // A Timeline holds the extent of the packets in each occupied cell of time.
@@ -22,6 +22,7 @@ const (
 type Timeline struct {
 	doublings int
 	cells     map[int64]series.Extent
+	spare     []series.Extent
 }
 
 // Add records times in any order; sorted says that they are known to ascend.
@@ -70,9 +71,10 @@ func (l *Timeline) fit() {
 }
 
 func (l *Timeline) regrid(doublings int) {
-	old := l.cells
-	l.cells, l.doublings = nil, doublings
-	for _, e := range old {
+	l.spare = slices.AppendSeq(l.spare[:0], maps.Values(l.cells))
+	l.doublings = doublings
+	clear(l.cells)
+	for _, e := range l.spare {
 		l.put(e)
 	}
 }
