@@ -67,8 +67,8 @@ func (t *layout) numbers(c *column) sample {
 		evidence.Add(c.in(cells))
 	}
 	reader := number.Reader{Mark: cmp.Or(evidence.Mark, number.Point)}
-	if evidence.Mark == 0 && evidence.Whole && t.separator != ',' && bytes.Contains(evidence.Ambiguous, []byte(".")) {
-		reader.Mark = number.Comma
+	if _, thousands := evidence.Readings(); evidence.Mark == 0 && evidence.Whole && t.separator != ',' {
+		reader.Mark = thousands
 	}
 	var values sample
 	for _, cells := range t.sample {

@@ -49,10 +49,16 @@ func (w jsonWalker) walk(open json.Delim, each func(key string) error) error {
 	if token != open {
 		return errOtherJSON
 	}
+	return w.members(open, each)
+}
+
+// members is walk for an object or array that is already open.
+func (w jsonWalker) members(open json.Delim, each func(key string) error) error {
 	for w.input.renew(); w.More(); w.input.renew() {
 		var key string
 		if open == '{' {
-			if token, err = w.Token(); err != nil {
+			token, err := w.Token()
+			if err != nil {
 				return err
 			}
 			key, _ = token.(string)
@@ -61,7 +67,7 @@ func (w jsonWalker) walk(open json.Delim, each func(key string) error) error {
 			return err
 		}
 	}
-	_, err = w.Token()
+	_, err := w.Token()
 	return err
 }
 
@@ -84,18 +90,21 @@ var errOtherJSON = fmt.Errorf("%w: it is JSON, but neither a Prometheus range qu
 func (r *reader) readJSON() error {
 	input := &rationed{Reader: r.lines.Reader()}
 	w := jsonWalker{json.NewDecoder(input), input}
-	var export *xport
-	query := &rangeQuery{reader: r}
+	export, query := &xport{reader: r}, &rangeQuery{reader: r}
 	err := w.walk('{', func(key string) error {
-		switch {
-		case key == "meta":
-			export = &xport{reader: r}
+		switch key {
+		case "meta":
 			return w.Decode(&export.meta)
-		case key == "data" && export != nil:
-			return w.walk('[', func(string) error { return export.addJSONRow(w) })
-		case key == "data":
-			return query.readData(w)
-		case key == "error":
+		case "data":
+			switch token, err := w.Token(); token {
+			case json.Delim('['):
+				return w.members('[', func(string) error { return export.addJSONRow(w) })
+			case json.Delim('{'):
+				return query.readData(w)
+			default:
+				return err
+			}
+		case "error":
 			return w.Decode(&query.failure)
 		}
 		return w.skip()
@@ -116,7 +125,7 @@ func (r *reader) readJSON() error {
 		return errOtherJSON
 	case err != nil:
 		return err
-	case export != nil:
+	case export.meta.Step != "":
 		return export.finish()
 	}
 	return query.finish()

@@ -5,8 +5,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
-	"unicode"
 
 	"github.com/trafficstat/trafficstat/internal/table/number"
 	"github.com/trafficstat/trafficstat/internal/table/text"
@@ -23,6 +23,8 @@ type layout struct {
 	firstLine int      // the number of the first line of data
 	isFetch   bool     // the output of rrdtool fetch
 	selection *selection
+	// totalIsLabel says that rows called "total" or "average" are ordinary rows.
+	totalIsLabel bool
 
 	// head and sample are valid only until rows are streamed.
 	head   *text.Lines
@@ -73,6 +75,7 @@ func (r *reader) detectLayout() (*layout, error) {
 	}
 	t.firstLine, t.isFetch = rows[first].number, isFetchTime(rows[first].cells[0])
 	t.findHeader(rows[:first], comments)
+	t.checkTotals(rows[first:])
 	return t, nil
 }
 
@@ -160,11 +163,12 @@ func (t *layout) mayBeData(r row) bool {
 		return slices.ContainsFunc(r.kinds, kind.isData) || len(r.cells) == 1
 	}
 	if len(r.cells) == 1 {
-		return bytes.IndexFunc(r.cells[0], unicode.IsLetter) < 0 && bytes.IndexFunc(r.cells[0], unicode.IsDigit) >= 0
+		return damagedNumber.Match(r.cells[0]) && !endsInYear.Match(r.cells[0])
 	}
-	if t.columns[0].kind.isData() && r.kinds[0] == t.columns[0].kind {
-		return true
-	}
-	last := len(r.cells) - 1 // the times may be on the right, but so may the value of "Exported,2024-01-31"
-	return r.kinds[last].isData() && r.kinds[last] == t.columns[last].kind && bytes.ContainsAny(r.cells[0], "0123456789")
+	return slices.ContainsFunc(t.columns, func(c *column) bool { return c.kind.isData() && r.kinds[c.index] == c.kind })
 }
+
+var (
+	damagedNumber = regexp.MustCompile(`^\PL*\d\PL*$|^\pL+ [-\d.,]{3,}$`) // "1.2.3", "about 4858"
+	endsInYear    = regexp.MustCompile(` (19|20)\d\d$`)
+)

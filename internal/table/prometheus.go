@@ -28,8 +28,9 @@ type metric map[string]string
 
 const nameLabel = "__name__"
 
+// readData reads the members of "data".
 func (q *rangeQuery) readData(w jsonWalker) error {
-	return w.walk('{', func(key string) error {
+	return w.members('{', func(key string) error {
 		switch {
 		case key == "resultType":
 			return w.Decode(&q.resultType)

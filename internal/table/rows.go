@@ -41,6 +41,9 @@ func (r *reader) stream(t *layout, use func(cells [][]byte) error) error {
 		if cells = t.cellsOf(cells[:0], line, r.lines.Number); len(cells) == 0 {
 			continue
 		}
+		if first := cells[0]; (len(first) == 0 || first[0] >= 'A') && t.isSummary(cells) {
+			continue
+		}
 		err := t.pad(&cells)
 		if err == nil && t.selection != nil && !t.selection.keeps(cells) {
 			continue
@@ -59,7 +62,7 @@ func (r *reader) stream(t *layout, use func(cells [][]byte) error) error {
 			return err
 		}
 		switch err = fmt.Errorf("line %d: %w", r.lines.Number, err); {
-		case t.isHeader(cells), bad.noRow && isSummary(cells):
+		case t.isHeader(cells), bad.noRow && t.isSummary(cells):
 		case r.lines.Unended && rows > 0 && footer == nil:
 			r.warn(warning.Truncated, "The last line (%d) is cut short and is left out.", r.lines.Number)
 		case bad.noRow && rows > 0 && len(footer) < maxFooter:
@@ -120,14 +123,27 @@ func (t *layout) isHeader(cells [][]byte) bool {
 }
 
 // isSummary recognises a row such as "Total,12345".
-func isSummary(cells [][]byte) bool {
-	return slices.ContainsFunc(cells, func(cell []byte) bool {
+func (t *layout) isSummary(cells [][]byte) bool {
+	return !t.totalIsLabel && slices.ContainsFunc(cells, func(cell []byte) bool {
 		if len(cell) == 0 || cell[0] < 'A' {
 			return false
 		}
 		words := unit.Words(string(cell))
-		return len(words) > 0 && summaryWords[words[0]]
+		return len(words) > 0 && len(words) <= 2 && summaryWords[words[0]]
 	})
+}
+
+// checkTotals notes whether a word such as "total" is so common that it names a series.
+func (t *layout) checkTotals(rows []row) {
+	seen := map[string]int{}
+	for _, r := range rows {
+		for i, cell := range r.cells {
+			if r.kinds[i] == kindText && t.isSummary(r.cells[i:i+1]) {
+				seen[string(cell)]++
+				t.totalIsLabel = seen[string(cell)] > 1 && i < len(t.columns) && t.columns[i].kind == kindText
+			}
+		}
+	}
 }
 
 var summaryWords = setOf("total totals subtotal grand sum summe gesamt average avg mean min minimum max maximum")

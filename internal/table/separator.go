@@ -129,38 +129,50 @@ func (r *reader) wholeOrSplit(lines [][]byte, whole, comma, spaces fit) (fit, er
 	if spaces.split > comma.split {
 		split = spaces
 	}
-	if split.split < whole.lines || split.separator == ',' && r.Decimal == "comma" {
+	first := slices.IndexFunc(lines, func(line []byte) bool { return kindOf(split.separator.Split(nil, line)[0]).isData() })
+	if split.split*2 <= whole.lines || first < 0 {
 		return whole, nil
 	}
-	var firsts, wholes []float64
-	var header, example []byte
-	for _, line := range lines {
-		cells := split.separator.Split(nil, line)
-		if kindOf(text.Trim(line)) == kindDate {
-			return whole, nil
+	hasHeader, isComma := first > 0, split.separator == ','
+	headerSplits := hasHeader && len(split.separator.Split(nil, lines[first-1])) == split.width
+	if kindOf(split.separator.Split(nil, lines[first])[0]) == kindDate { // 10:00:00,500
+		if isComma && (headerSplits || !hasHeader && r.Decimal != "comma") {
+			return split, nil
 		}
-		if !slices.ContainsFunc(cells, number.Is) {
-			if firsts == nil {
-				header = line
-			}
+		return whole, nil
+	}
+	firsts, wholes, couldSplit := leadingNumbers(lines[first:], split)
+	switch {
+	case isComma && r.Decimal == "comma":
+		return whole, nil
+	case headerSplits && (isComma || couldSplit), r.TimeColumn != "", r.Input == "packets":
+		return split, nil
+	case !couldSplit:
+		return whole, nil
+	case r.Column != "" && !hasHeader, slices.IsSorted(firsts) && (!isComma || !slices.IsSorted(wholes) || len(slices.Compact(firsts)) == len(wholes)):
+		return split, nil
+	case hasHeader || split.width > 2 || !isComma || r.Decimal == "point":
+		return whole, nil
+	}
+	return whole, fmt.Errorf("a line such as %s could be one number or two columns; give --decimal point or comma for one number, or --column", text.Quote(lines[first]))
+}
+
+// leadingNumbers returns the first number of each line if the lines are split, and
+// if they are not. It reports false if they cannot be columns.
+func leadingNumbers(lines [][]byte, split fit) (firsts, wholes []float64, ok bool) {
+	for _, line := range lines {
+		if !number.Is(text.Trim(line)) {
 			continue
 		}
-		if len(cells) != split.width || slices.ContainsFunc(cells[1:], hasLeadingZero) {
-			return whole, nil
+		cells := split.separator.Split(nil, line)
+		if len(cells) != split.width || len(cells) < 2 || slices.ContainsFunc(cells[1:], hasLeadingZero) {
+			return nil, nil, false
 		}
 		first, _ := strconv.ParseFloat(string(cells[0]), 64)
-		both, _ := strconv.ParseFloat(string(bytes.Join(cells[:min(2, len(cells))], []byte("."))), 64)
-		firsts, wholes, example = append(firsts, first), append(wholes, both), line
+		both, _ := strconv.ParseFloat(string(cells[0])+"."+string(cells[1]), 64)
+		firsts, wholes = append(firsts, first), append(wholes, both)
 	}
-	switch {
-	case header != nil && len(split.separator.Split(nil, header)) == split.width, r.Column != "" && header == nil, r.TimeColumn != "", r.Input == "packets":
-		return split, nil
-	case slices.IsSorted(firsts) && (split.separator == text.Spaces || !slices.IsSorted(wholes) || len(slices.Compact(firsts)) == len(wholes)):
-		return split, nil
-	case header != nil || split.width > 2 || split.separator == text.Spaces || r.Decimal == "point":
-		return whole, nil
-	}
-	return whole, fmt.Errorf("a line such as %s could be one number or two columns; give --decimal point or comma for one number, or --column", text.Quote(example))
+	return firsts, wholes, true
 }
 
 func hasLeadingZero(cell []byte) bool {

@@ -78,22 +78,36 @@ func Read(input io.Reader, o Options, maxSlots int, packets PacketFunc) (*Result
 }
 
 func (r *reader) read() error {
-	head := text.Trim(r.lines.Head())
-	if bytes.HasPrefix(head, []byte("```")) { // pasted with its Markdown fence
-		r.lines.Next()
-		head = text.Trim(r.lines.Head())
-	}
-	switch {
-	case len(head) == 0:
-		return errors.New("the file is empty")
-	case head[0] == '{', head[0] == '[' && bytes.HasPrefix(text.Trim(head[1:]), []byte("{")):
-		return r.readJSON()
-	case head[0] == '<':
-		return r.readXML()
-	case isSeriesCSV(r.lines.Preview()):
+	if isSeriesCSV(r.lines.Preview()) {
 		return r.readSeriesCSV()
 	}
-	return r.readDelimited()
+	if head := text.Trim(r.lines.Head()); len(head) == 0 {
+		return errors.New("the file is empty")
+	}
+	comments, head := skipComments(r.lines.Head())
+	isJSON := bytes.HasPrefix(text.Trim(bytes.TrimPrefix(head, []byte("["))), []byte("{"))
+	if !isJSON && !bytes.HasPrefix(head, []byte("<")) {
+		return r.readDelimited()
+	}
+	for range comments {
+		r.lines.Next()
+	}
+	if isJSON {
+		return r.readJSON()
+	}
+	return r.readXML()
+}
+
+// skipComments counts the lines of comment, or of Markdown fence, that head starts
+// with, and returns what follows them.
+func skipComments(head []byte) (int, []byte) {
+	for n := 0; ; n++ {
+		line, rest, found := bytes.Cut(head, []byte("\n"))
+		if !found || !isComment(line) {
+			return n, text.Trim(head)
+		}
+		head = rest
+	}
 }
 
 // readDelimited reads a table of one row a line.

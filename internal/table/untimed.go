@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/trafficstat/trafficstat/internal/table/number"
@@ -22,6 +23,9 @@ var (
 
 // readUntimed reads a column that has no times beside it.
 func (r *reader) readUntimed(t *layout, c *column) error {
+	if r.NeedTraffic && r.Input == "" && isLengthName(c.name) && !strings.Contains(strings.ToLower(c.name), "size") {
+		return fmt.Errorf("%s holds packet lengths but no column holds their times; export the times too, or give --input numbers", c)
+	}
 	sampled := t.numbers(c)
 	trend := sampled.trend()
 	if r.Unit == "counter" || r.Unit == "" && r.Input == "" && isCounterName(c.name) && trend.Cumulative() {
@@ -67,7 +71,7 @@ func (r *reader) streamUntimed(t *layout, c *column, use func(v float64, cell []
 	labels, rows := t.labels(), 0
 	err = r.stream(t, func(cells [][]byte) error {
 		cell := values.in(cells)
-		if len(cells) > 1 && isSummary(cells) {
+		if len(cells) > 1 && t.isSummary(cells) {
 			return noRow(cell, errSummary)
 		}
 		v, err := values.read(cell)

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -38,25 +37,32 @@ func (r *reader) decimalMark(t *layout, c, other *column) (number.Mark, error) {
 		return decimalMarks[r.Decimal], nil
 	}
 	e := t.evidence(c)
-	hasPoint := bytes.Contains(e.Ambiguous, []byte("."))
+	fractions, thousands := e.Readings()
 	switch {
 	case e.Mark != 0:
 		return e.Mark, nil
-	case t.separator == ',' && (hasPoint || e.Ambiguous == nil):
+	case t.separator == ',' && (e.Ambiguous == nil || fractions == number.Point):
 		return number.Point, nil
 	case e.Ambiguous == nil:
 		return 0, nil
+	case isLengthName(c.name) && (e.Whole || fractions == number.Comma):
+		return thousands, nil
 	}
-	if mark := t.evidence(other).Mark; mark != 0 {
+	mark := t.evidence(other).Mark
+	switch {
+	case mark == thousands, mark == fractions && !e.Whole:
 		return mark, nil
-	}
-	if t.separator != ',' && (!hasPoint || e.Whole || t.separator == ';') {
+	case e.LooksGrouped(), t.separator == ',':
+		mark = thousands
+	case fractions == number.Comma || e.Whole || t.separator == ';':
 		return 0, fmt.Errorf("%s in %s %w", text.Quote(e.Ambiguous), c, number.ErrAmbiguous)
+	case !r.NeedTraffic:
+		return fractions, nil
+	default:
+		mark = fractions
 	}
-	if !hasPoint || r.NeedTraffic {
-		r.warn(warning.Assumed, "Numbers such as %s are read as with --decimal point. Give --decimal comma if they differ from that by a factor of 1000.", text.Quote(e.Ambiguous))
-	}
-	return number.Point, nil
+	r.warn(warning.Assumed, "Numbers such as %s are read with %q as the decimal mark. If that is wrong, give --decimal point or comma.", text.Quote(e.Ambiguous), string(mark))
+	return mark, nil
 }
 
 // A valueReader reads a column of values, bringing units such as kb/s and MB/s

@@ -2,32 +2,35 @@ package table
 
 import (
 	"bytes"
+	"encoding/json"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/trafficstat/trafficstat/internal/table/text"
 	"github.com/trafficstat/trafficstat/internal/table/unit"
+	"github.com/trafficstat/trafficstat/internal/timestamp"
 )
 
 // An xport is the output of rrdtool xport, as XML or JSON.
 type xport struct {
 	*reader
 	meta struct {
-		Start  int64 // the time of the first row, which ends its interval
-		Step   int64
+		Start  json.Number // the time of the first row, which ends its interval
+		Step   json.Number
 		Legend []string
 	}
-	column int
-	points readings
-	values source
+	first, step int64
+	early       [][][]byte // rows that came before meta, as when the keys are sorted
+	earlySize   int
+	column      int
+	points      readings
+	values      source
 }
 
 // addRow takes a row's values, which its time may precede.
@@ -38,7 +41,7 @@ func (x *xport) addRow(cells [][]byte) error {
 			return err
 		}
 	}
-	t := (x.meta.Start + int64(row-1)*x.meta.Step) * int64(time.Second)
+	t := x.first + int64(row-1)*x.step
 	if len(cells) == width+1 {
 		var err error
 		if t, err = documentTime(cells[0], row); err != nil {
@@ -58,8 +61,11 @@ func (x *xport) addRow(cells [][]byte) error {
 
 // start checks what precedes the rows, and picks the column.
 func (x *xport) start() (err error) {
+	var hasStart bool
+	x.first, hasStart = timestamp.Decimal([]byte(x.meta.Start), 9)
+	x.step, _ = timestamp.Decimal([]byte(x.meta.Step), 9)
 	switch legend := x.meta.Legend; {
-	case len(legend) == 0 || x.meta.Step <= 0 || x.meta.Step > 1e8 || x.meta.Start < 0 || x.meta.Start > 1<<32:
+	case len(legend) == 0 || !hasStart || x.step <= 0:
 		return errors.New("the start, step or legend that rrdtool xport writes before its rows is missing or wrong; export it again")
 	case len(x.Select) > 0:
 		return fmt.Errorf("rrdtool xport has columns, not labels; give --column in place of --select, one of %s", listColumns(legend, nil))
@@ -76,10 +82,28 @@ func (x *xport) addJSONRow(w jsonWalker) error {
 	if err != nil {
 		return err
 	}
-	return x.addRow(cells)
+	if x.meta.Step != "" {
+		return x.addRow(cells)
+	}
+	for _, cell := range cells {
+		x.earlySize += len(cell) + cellOverhead
+	}
+	if x.earlySize += cellOverhead; x.earlySize > maxEarlySize {
+		return errOtherJSON
+	}
+	x.early = append(x.early, cells)
+	return nil
 }
 
+// maxEarlySize bounds the memory of early rows, in bytes.
+const maxEarlySize, cellOverhead = 64 << 20, 32
+
 func (x *xport) finish() error {
+	for _, cells := range x.early {
+		if err := x.addRow(cells); err != nil {
+			return err
+		}
+	}
 	if x.points.size == 0 {
 		return errors.New("the export has no rows")
 	}
@@ -130,21 +154,17 @@ func (r *reader) readXML() error {
 
 // endElement takes in an element's content, and returns the cells of the row so far.
 func (x *xport) endElement(name string, content []byte, cells [][]byte) ([][]byte, error) {
-	var err error
 	switch {
 	case name == "start":
-		x.meta.Start, err = strconv.ParseInt(string(content), 10, 64)
+		x.meta.Start = json.Number(content)
 	case name == "step":
-		x.meta.Step, err = strconv.ParseInt(string(content), 10, 64)
+		x.meta.Step = json.Number(content)
 	case name == "entry" && x.points.size == 0:
 		x.meta.Legend = append(x.meta.Legend, string(content))
 	case name == "t", strings.TrimRight(name, "0123456789") == "v":
 		return append(cells, content), nil
 	case name == "row":
-		return cells[:0], x.addRow(cells)
+		return nil, x.addRow(cells)
 	}
-	if err != nil {
-		err = fmt.Errorf("the %s of the export, %s, is not a whole number", name, text.Quote(content))
-	}
-	return cells, err
+	return cells, nil
 }

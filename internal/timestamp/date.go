@@ -72,6 +72,7 @@ type fields struct {
 	count                int
 	month                int  // if written as a name
 	dotted               bool // as in 31.01.2024, which is always day first
+	compact              bool // as in 20240131
 	hour, minute, second int
 	meridiem             byte
 	offset               int // seconds east of UTC
@@ -104,8 +105,9 @@ func (f *fields) takeDigits(b []byte) int {
 	case f.count == 0 && (n == 8 || n == 12 || n == 14):
 		value, _ = leadingInt(b[:8])
 		f.numbers, f.widths, f.count = [3]int{value / 1e4, value / 100 % 100, value % 100}, [3]int{4, 2, 2}, 3
+		f.compact = true
 		return 8
-	case f.count == 3 && !f.HasClock && (n == 4 || n == 6):
+	case f.compact && !f.HasClock && (n == 4 || n == 6):
 		if n == 4 {
 			value *= 100
 		}

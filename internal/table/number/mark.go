@@ -41,6 +41,9 @@ type Evidence struct {
 	Mark      Mark   // that of the first cell that can be read only one way
 	Ambiguous []byte // the first cell such as 1,234 or 1.234
 	Whole     bool   // some cell other than 0 has no separator
+
+	ambiguous int  // cells like the first, but not equal to it
+	ungrouped bool // some cell has four digits and no separator
 }
 
 // Add takes in one cell.
@@ -49,17 +52,30 @@ func (e *Evidence) Add(cell []byte) {
 		return
 	}
 	if len(cell) > 0 && countDigits(cell) == len(cell) {
-		e.Whole = e.Whole || string(cell) != "0"
+		e.Whole, e.ungrouped = e.Whole || string(cell) != "0", e.ungrouped || len(cell) > 3
 		return
 	}
 	cell = toASCII(cell)
-	mark, ambiguous := markOf(cell)
-	switch {
+	switch mark, ambiguous := markOf(cell); {
 	case mark != 0:
 		e.Mark = mark
-	case ambiguous && e.Ambiguous == nil:
+	case !ambiguous:
+		e.Whole = e.Whole || fits(cell, Point)
+	case e.Ambiguous == nil:
 		e.Ambiguous = cell
-	case !ambiguous && fits(cell, Point):
-		e.Whole = true
+	case !bytes.Equal(cell, e.Ambiguous):
+		e.ambiguous++
 	}
 }
+
+// Readings returns the marks with which the ambiguous cells are fractions, and thousands.
+func (e *Evidence) Readings() (fractions, thousands Mark) {
+	if bytes.IndexByte(e.Ambiguous, '.') >= 0 {
+		return Point, Comma
+	}
+	return Comma, Point
+}
+
+// LooksGrouped reports whether the cells are whole numbers, small ones bare and
+// large ones grouped. Fractions would not all be either whole or of three decimals.
+func (e *Evidence) LooksGrouped() bool { return e.Whole && !e.ungrouped && e.ambiguous >= 5 }

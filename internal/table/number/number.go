@@ -112,7 +112,7 @@ func (r *Reader) Digits(cell []byte) ([]byte, error) {
 	if len(r.digits) > 0 && r.takeUnit(suffix) {
 		return r.digits, nil
 	}
-	if Is(cell) {
+	if Is(cell) && !isInfinite(cell) {
 		return nil, ErrOtherMark
 	}
 	return nil, ErrNotNumber

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 )
 
 // MaxLine is the longest line accepted, in bytes. Head is as long.
@@ -17,10 +18,11 @@ type Lines struct {
 	// Unended says that the line last returned had no line end.
 	Unended bool
 
-	r    io.Reader
-	buf  []byte
-	rest []byte // the part of buf not yet returned
-	err  error
+	r      io.Reader
+	buf    []byte
+	rest   []byte // the part of buf not yet returned
+	err    error
+	quotes bool // rest may hold a quote
 }
 
 // NewLines starts reading r, which is in the named encoding if that is not "".
@@ -49,7 +51,7 @@ func (l *Lines) Preview() *Lines {
 	if l.err == nil {
 		head = head[:bytes.LastIndexByte(head, '\n')+1]
 	}
-	return &Lines{Number: l.Number, rest: head, err: io.EOF}
+	return &Lines{Number: l.Number, rest: head, err: io.EOF, quotes: l.quotes}
 }
 
 // Reader returns all the text that is left, in place of further calls of Next.
@@ -70,6 +72,9 @@ func (l *Lines) Next() ([]byte, bool) {
 	if end < 0 {
 		return l.last()
 	}
+	if l.quotes && end > 0 {
+		end = l.pastQuotedLineEnds(end)
+	}
 	line := l.rest[:end]
 	l.rest = l.rest[end+1:]
 	l.Number++
@@ -78,6 +83,30 @@ func (l *Lines) Next() ([]byte, bool) {
 	}
 	return line, true
 }
+
+// pastQuotedLineEnds returns the end of the row whose first line ends at end. It
+// is later if a quoted cell is open there, and a quote soon closes it.
+func (l *Lines) pastQuotedLineEnds(end int) int {
+	const reach = 4096
+	line := bytes.TrimRight(l.rest[:end], "\r ")
+	if bytes.HasSuffix(line, []byte(`"`)) || bytes.Count(line, []byte(`"`))%2 == 0 || line[0] == '#' {
+		return end
+	}
+	if len(l.rest) < end+reach && l.err == nil {
+		l.refill()
+	}
+	closing := closesCell.FindIndex(l.rest[end:min(len(l.rest), end+reach)])
+	if closing == nil || !opensCell.Match(line) {
+		return end
+	}
+	l.Number += bytes.Count(l.rest[end:end+closing[1]], []byte("\n")) - 1
+	return end + closing[1] - 1
+}
+
+var (
+	opensCell  = regexp.MustCompile(`(^|[,;\t]) ?"([^"]|"")*$`)
+	closesCell = regexp.MustCompile(`^([^"]|"")*"([,;\t\r][^\n]*)?\n`)
+)
 
 // last returns what follows the final line end.
 func (l *Lines) last() ([]byte, bool) {
@@ -111,6 +140,7 @@ func (l *Lines) refill() {
 	kept := copy(l.buf, l.rest)
 	n, err := fill(l.r, l.buf[kept:])
 	l.rest, l.err = l.buf[:kept+n], err
+	l.quotes = bytes.IndexByte(l.rest, '"') >= 0
 	for b := l.rest; ; {
 		i := bytes.IndexByte(b, '\r')
 		if i < 0 || i+1 == len(b) && err == nil {
