@@ -41,16 +41,28 @@ func writeFrames(t *testing.T, path string, pairs []float64) (total float64) {
 // A token bucket filter holds its limit and lets its burst through at once, so
 // it acts as a packet queue of limit + burst bytes.
 func TestLinuxShaperDropsWhatLossPredicts(t *testing.T) {
+	t.Parallel()
 	path := filepath.Join(t.TempDir(), "frames.pcap")
 	offered := writeFrames(t, path, corpus.Numbers(t, "traces/BC-pAug89-first100k.TL")[:2*8000])
 
-	lab := netlab.New(t, "tc", "tcpreplay", "nice")
+	lab := netlab.New(t, "tc", "tcpreplay", "tcpdump", "timeout")
 	lab.Veth("sender", "near")
 	lab.Veth("far", "receiver")
 	lab.IP("link add switch type bridge mcast_snooping 0", "link set near master switch", "link set far master switch", "link set switch up")
 	lab.Run("tc", strings.Fields("qdisc add dev far root tbf rate 2mbit limit 16000 burst 1600")...)
-	time.Sleep(1500 * time.Millisecond) // the bridge hears of its ports' carriers up to a second late
-	lab.Run("nice", "-n", "-19", "tcpreplay", "--quiet", "--timer=nano", "--preload-pcap", "-i", "sender", path)
+
+	// On a busy machine tcpreplay runs late, so loss is given what really reached the bridge.
+	var arrived bytes.Buffer
+	tcpdump := lab.Command("timeout", strings.Fields("120 tcpdump -i near -s 64 -c 8000 -w - ether proto 0x88b5")...)
+	tcpdump.Stdout = &arrived
+	if err := tcpdump.Start(); err != nil {
+		t.Fatal(err)
+	}
+	time.Sleep(2 * time.Second) // for tcpdump, and for the bridge, which hears of carriers up to a second late
+	lab.Run("tcpreplay", "--quiet", "--timer=nano", "--preload-pcap", "-i", "sender", path)
+	if err := tcpdump.Wait(); err != nil {
+		t.Fatalf("tcpdump did not see every packet: %v", err)
+	}
 
 	var qdiscs []struct{ Bytes, Backlog float64 }
 	if err := json.Unmarshal([]byte(lab.Run("tc", "-s", "-j", "qdisc", "show", "dev", "far")), &qdiscs); err != nil {
@@ -59,8 +71,8 @@ func TestLinuxShaperDropsWhatLossPredicts(t *testing.T) {
 	kernel := 1 - (qdiscs[0].Bytes+qdiscs[0].Backlog)/offered
 
 	var stdout, stderr bytes.Buffer
-	args := []string{"loss", path, "--rate", "2M", "--buffer", "17600", "--format", "json"}
-	if code := run(t.Context(), &environment{args: args, stdout: &stdout, stderr: &stderr}); code != exitOK {
+	args := []string{"loss", "-", "--rate", "2M", "--buffer", "17600", "--format", "json"}
+	if code := run(t.Context(), &environment{args: args, stdin: &arrived, stdout: &stdout, stderr: &stderr}); code != exitOK {
 		t.Fatalf("exit %d: %s", code, &stderr)
 	}
 	var result plan.Result
