@@ -90,8 +90,8 @@ func (l *loader) finish(readings []*fileReading, err error) (*Trace, error) {
 
 // readAll reads the inputs side by side, and reports the error of the first that fails.
 func (l *loader) readAll(ctx context.Context) ([]*fileReading, error) {
-	readings := make([]*fileReading, len(l.inputs))
 	l.setAsideStrangers()
+	readings := make([]*fileReading, len(l.inputs))
 	if l.originPending {
 		if err := l.findOrigin(ctx, readings); err != nil {
 			return nil, err

@@ -47,10 +47,11 @@ type Want int
 
 // Each Want includes those above it.
 const (
-	WantTotals  Want = iota - 1 // totals, files and warnings; any span, or no packets at all
-	WantSeries                  // and the series; the default
-	WantPackets                 // and the packet log
-	WantSamples                 // and the samples of gaps, bursts and flows
+	WantTotals   Want = iota - 1 // totals, files and warnings; any span, or no packets at all
+	WantSeries                   // and the series; the default
+	WantPackets                  // and the packet log
+	WantSamples                  // and the samples of gaps, bursts and flows
+	WantAllFlows                 // and flows from every packet, not only the first million
 )
 
 // A SlotHint describes the smallest buffer that will be sized, so that the

@@ -30,7 +30,7 @@ func (l *loader) captureOptions() capture.Options {
 	o.Headers, o.SampleHeaders = l.Dedupe || l.SplitBy != "", l.perFile(headPackets)
 	if l.Want >= WantSamples {
 		// With a filter or a late start, a file's first packets may hold none of the flows.
-		o.Headers = o.Headers || o.Filter != nil || !l.From.isOpen()
+		o.Headers = o.Headers || l.Want >= WantAllFlows || o.Filter != nil || !l.From.isOpen()
 		o.SampleHeaders = l.perFile(flowPackets)
 	}
 	return o

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/trafficstat/trafficstat/capture"
 	"github.com/trafficstat/trafficstat/internal/diagnose"
 	"github.com/trafficstat/trafficstat/internal/timeline"
 	"github.com/trafficstat/trafficstat/internal/units"
@@ -34,9 +35,9 @@ func (a *assembly) warn(t *Trace) {
 		w.add(warning.NoTemporaryFile, "No temporary file could be written (%v), so %s of packet times stayed in memory. The results are unaffected; set TMPDIR to a folder with room.",
 			cause, units.Bytes(float64(bytes)))
 	}
-	t.Warnings = append(w, saturation(t)...)
+	t.Warnings = append(w, a.saturation(t)...)
 	for _, class := range t.Classes {
-		class.Warnings = saturation(class)
+		class.Warnings = a.saturation(class)
 	}
 }
 
@@ -177,11 +178,15 @@ func (a *assembly) warnOfDirections(w *warnings) {
 	}
 }
 
-func saturation(t *Trace) (w warnings) {
+func (a *assembly) saturation(t *Trace) (w warnings) {
 	if t.Series == nil {
 		return nil
 	}
-	if c, ok := diagnose.Saturation(t.Series, t.LargestPacket); ok {
+	link := diagnose.Link{LargestPacket: t.LargestPacket, Framed: a.Capture.Framing == capture.FramingEthernet}
+	if info := a.readings[0].Capture; info != nil && len(info.Interfaces) == 1 {
+		link.Speed = float64(info.Interfaces[0].Speed)
+	}
+	if c, ok := diagnose.Saturation(t.Series, link); ok {
 		w.add(warning.Saturated, "The traffic sits at a ceiling of %s for %s of the time, as on a full or shaped link. Demand above it is hidden, so any rate from this trace is a lower bound; capture ahead of the bottleneck.",
 			units.Rate(c.Rate), share(c.Share, 1))
 	}

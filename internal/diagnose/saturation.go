@@ -28,12 +28,12 @@ type Ceiling struct {
 // Saturation reports whether a series of bytes is clipped at a ceiling. A source
 // of constant rate, or one that is either off or at its one rate, also has a
 // ceiling; so it takes a further sign of a link: a byte rate steadier than the
-// packet rate, or varied traffic between the plateaus.
-func Saturation(s *series.Series, largestPacket int) (Ceiling, bool) {
+// packet rate, varied traffic between the plateaus, or a line rate.
+func Saturation(s *series.Series, link Link) (Ceiling, bool) {
 	if s.Unit != series.Bytes || s.Slot <= 0 {
 		return Ceiling{}, false
 	}
-	bytes, packets, seconds := windows(s, largestPacket)
+	bytes, packets, seconds := windows(s, link.LargestPacket)
 	if len(bytes) < leastWindows {
 		return Ceiling{}, false
 	}
@@ -56,7 +56,28 @@ func Saturation(s *series.Series, largestPacket int) (Ceiling, bool) {
 		return Ceiling{}, false
 	}
 	paced := spread(topPackets) > max(3*spread(topBytes), 2/stat.Mean(topPackets, nil))
-	return ceiling, paced || variedBetween(band, count)
+	return ceiling, paced || variedBetween(band, count) || link.isFullAt(ceiling.Rate, stat.Mean(topPackets, nil)/seconds)
+}
+
+// A Link is what else is known of the link under a series.
+type Link struct {
+	LargestPacket int
+	Speed         float64 // bit/s, if the capture says
+	Framed        bool    // the series already counts Ethernet's FCS, preamble and gap
+}
+
+// isFullAt reports whether so many bit/s and packets a second fill the link's
+// stated speed, or exactly fill an Ethernet once its framing is added.
+func (l Link) isFullAt(rate, packetRate float64) bool {
+	const framingBits = 24 * 8
+	if !l.Framed {
+		rate += framingBits * packetRate
+	}
+	if math.Abs(rate-l.Speed) < 0.03*l.Speed {
+		return true
+	}
+	return packetRate > 0 && slices.ContainsFunc([]float64{1e7, 1e8, 1e9, 2.5e9, 5e9, 1e10, 2.5e10, 4e10, 1e11, 4e11},
+		func(line float64) bool { return math.Abs(rate-line) < 0.002*line })
 }
 
 // windows sums the measured slots into windows long enough that one packet
