@@ -44,11 +44,15 @@ func stretches(y []float64, cuts []int) iter.Seq[[]float64] {
 }
 
 // withoutCycle returns y less the first harmonics of a frequency, as far as
-// the blocks resolve them. Two rounds make up for the harmonics not being
-// orthogonal over a broken number of periods.
+// the blocks resolve them. Over a few periods the harmonics are not
+// orthogonal, and it takes several rounds to fit them.
 func withoutCycle(y []float64, frequency float64, harmonics int) []float64 {
 	residual := withoutSteps(y, nil)
-	for range 2 {
+	rounds := 2
+	if frequency*float64(len(y)) < 3 {
+		rounds = 5
+	}
+	for range rounds {
 		for h := 1.0; h <= float64(harmonics) && h*frequency < 0.45; h++ {
 			wave, turn := 2*phasor(residual, h*frequency), cmplx.Rect(1, 2*math.Pi*h*frequency)
 			for t := range residual {
@@ -111,4 +115,23 @@ func bestCuts(y []float64, most, shortest int) [][]int {
 		all = append(all, cuts[n])
 	}
 	return all
+}
+
+// withoutChanges refits the changes to means of blocks of the given size, and
+// returns what is left, centred.
+func withoutChanges(means []float64, size int, changes []Change) []float64 {
+	var cuts []int
+	for _, c := range changes {
+		switch frequency := float64(size) / c.Period; {
+		case c.Kind == Step:
+			cuts = append(cuts, min(len(means), (c.Slot+size/2)/size))
+		case c.Kind == Trend:
+			means, _, _ = withoutTrend(means)
+		case frequency*float64(len(means)) < 2:
+			means = withoutCycle(means, frequency, cycleHarmonics)
+		case frequency < 0.45:
+			means = withoutCycle(means, sharpen(means, frequency, 1), 4*cycleHarmonics)
+		}
+	}
+	return withoutSteps(means, cuts)
 }

@@ -2,61 +2,76 @@ package selfsim
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
-// Long memory makes shifts, trends and slow waves of its own. So a shape counts
-// only if shape plus stationary noise explains the block means much better
-// than the best stationary noise alone.
-const (
-	levelBlocks    = 512
-	mostSteps      = 4
-	shortestLevel  = 0.08 // the share of the series that a level must last
-	cycleHarmonics = 5
-)
-
-// The deviance that each shape must save, set by simulating stationary traffic.
-const (
-	trendCost     = 12
-	stepCost      = 19 // each
-	waveCost      = 28
-	harmonicsCost = 18
-)
-
-// A candidate is a shape fitted to the block means.
-type candidate struct {
-	changes  []Change // positions and periods in slots
-	residual []float64
-	cost     float64
-}
+const levelBlocks = 512
 
 // slowChanges returns the steps, trend or slow cycle that the series shows once
 // the cycles already found are taken out. Its levels are centred.
+//
+// Long memory makes shifts, trends and slow waves of its own. So a shape counts
+// only if shape plus stationary noise explains the block means much better
+// than the best stationary noise alone.
 func (s sample) slowChanges(cycles []Change) []Change {
 	means, size := s.coarsen(levelBlocks)
-	means = withoutChanges(means, size, cycles)
-	plain := s.noiseDeviances(means)
 	var best []Change
 	var bestMargin float64
-	for _, c := range slices.Concat(trendCandidates(means), stepCandidates(means, size), waveCandidates(means, size)) {
-		if slices.ContainsFunc(c.changes, func(c Change) bool { return !s.material(c.After - c.Before) }) {
-			continue
-		}
-		margin, first := c.margin(plain, s.noiseDeviances(c.residual)), c.changes[0]
-		if margin > bestMargin && (first.Kind != Cycle || !s.aliased(means, size, float64(size)/first.Period)) {
-			best, bestMargin = c.changes, margin
+	for _, v := range s.views(means) {
+		y := withoutChanges(v.values, size, cycles)
+		floor := 1e-9 * stat.Variance(v.values, nil) // an exact fit must not score infinity
+		plain := noiseDeviances(y, floor)
+		for _, c := range slices.Concat(trendCandidates(y), stepCandidates(y, size), waveCandidates(y, size)) {
+			v.restore(c)
+			if slices.ContainsFunc(c.changes, func(c Change) bool { return !s.material(c.After - c.Before) }) {
+				continue
+			}
+			margin, first := c.margin(plain, noiseDeviances(c.residual, floor)), c.changes[0]
+			if margin > bestMargin && (first.Kind != Cycle || !s.aliased(means, size, float64(size)/first.Period)) {
+				best, bestMargin = c.changes, margin
+			}
 		}
 	}
-	for i, c := range best {
-		if c.Kind == Step {
-			best[i].Slot = s.pinpoint(c, size)
-		}
+	if len(best) > 0 && best[0].Kind == Step {
+		s.refineSteps(best, size)
 	}
 	return best
+}
+
+// A view is the block means on a scale on which the noise may be even.
+type view struct {
+	values []float64
+	level  func(fitted float64, residual []float64) float64 // the centred level for a centred fitted value
+}
+
+// views returns the means as they are and, for loads that vary widely, their
+// logarithms: more users bring larger bursts as well as a higher level.
+func (s sample) views(means []float64) []view {
+	views := []view{{means, func(fitted float64, _ []float64) float64 { return fitted }}}
+	if s.mean <= 0 || floats.Min(means)+s.mean < -1e-9*s.mean || stat.StdDev(means, nil) < s.mean/5 {
+		return views
+	}
+	offset := 1.05 * s.mean // a little above the mean, so that idle blocks have a logarithm
+	logs := make([]float64, len(means))
+	for i, v := range means {
+		logs[i] = math.Log(v + offset)
+	}
+	centre := stat.Mean(logs, nil)
+	return append(views, view{logs, func(fitted float64, residual []float64) float64 {
+		skew := floats.LogSumExp(residual) - math.Log(float64(len(residual))) // a mean exceeds a geometric mean
+		return max(-s.mean, math.Exp(centre+fitted+skew)-offset)
+	}})
+}
+
+// restore turns a candidate's fitted values into levels.
+func (v view) restore(c candidate) {
+	for i := range c.changes {
+		change := &c.changes[i]
+		change.Before, change.After = v.level(change.Before, c.residual), v.level(change.After, c.residual)
+	}
 }
 
 // material reports whether a change of level is large enough to matter: a
@@ -70,9 +85,9 @@ type deviances struct {
 	narrow, wide float64
 }
 
-func (s sample) noiseDeviances(means []float64) deviances {
+func noiseDeviances(means []float64, floor float64) deviances {
 	power := cosinePower(means)
-	floats.AddConst(1e-9*square(s.stdDev), power) // an exact fit must not score infinity
+	floats.AddConst(floor, power)
 	ds := []float64{0, 0.1, 0.2, 0.3, 0.4, 0.48}
 	return deviances{newNoiseSpectrum(power, 48).fit(ds...).deviance, newNoiseSpectrum(power, 256).fit(ds...).deviance}
 }
@@ -92,93 +107,31 @@ func (c candidate) margin(plain, with deviances) float64 {
 	return plain.wide - with.wide - cost
 }
 
-func trendCandidates(means []float64) []candidate {
-	residual, start, end := withoutTrend(means)
-	return []candidate{{[]Change{{Kind: Trend, Before: start, After: end}}, residual, trendCost}}
-}
-
-func stepCandidates(means []float64, size int) []candidate {
-	var candidates []candidate
-	for _, cuts := range bestCuts(means, mostSteps, int(shortestLevel*float64(len(means)))) {
-		c := candidate{residual: withoutSteps(means, cuts)}
-		c.cost = stepCost * float64(len(cuts)) * unevenness(c.residual, cuts)
-		for _, cut := range cuts {
-			c.changes = append(c.changes, Change{
-				Kind: Step, Slot: cut * size, Before: means[cut-1] - c.residual[cut-1], After: means[cut] - c.residual[cut],
-			})
-		}
-		candidates = append(candidates, c)
+// refineSteps takes the steps' places and levels from the slots themselves.
+func (s sample) refineSteps(steps []Change, size int) {
+	cuts := make([]int, len(steps))
+	for i, step := range steps {
+		cuts[i] = s.pinpoint(step, size)
 	}
-	return candidates
-}
-
-// unevenness returns the standard deviation of the noisiest stretch between the
-// cuts over that of the whole. A burst raises a stretch's noise with its mean.
-func unevenness(residual []float64, cuts []int) float64 {
-	whole, noisiest := stat.Variance(residual, nil), 0.0
-	if whole == 0 {
-		return 1
+	var levels []float64
+	for stretch := range stretches(s.x, cuts) {
+		levels = append(levels, stat.Mean(stretch, nil)-s.mean)
 	}
-	for stretch := range stretches(residual, cuts) {
-		noisiest = max(noisiest, stat.Variance(stretch, nil))
+	for i, cut := range cuts {
+		steps[i].Slot, steps[i].Before, steps[i].After = cut, levels[i], levels[i+1]
 	}
-	return math.Sqrt(max(1, noisiest/whole))
-}
-
-// waveCandidates fits the strongest slow wave, plain and with harmonics.
-func waveCandidates(means []float64, size int) []candidate {
-	const fewest, most = 0.75, 2 * fewestRepeats
-	n := float64(len(means))
-	var guess, strongest float64
-	for repeats := fewest; repeats <= min(most, n/4); repeats += 0.25 {
-		if amplitude := cmplx.Abs(phasor(means, repeats/n)); amplitude >= strongest {
-			guess, strongest = repeats/n, amplitude
-		}
-	}
-	wave := func(harmonics int, cost float64) candidate {
-		frequency := sharpen(means, guess, harmonics)
-		residual := withoutCycle(means, frequency, harmonics)
-		fitted := floats.SubTo(make([]float64, len(means)), means, residual)
-		peak := floats.MaxIdx(fitted[:min(len(fitted), int(1/frequency)+1)])
-		return candidate{[]Change{{
-			Kind: Cycle, Slot: peak*size + size/2, Period: float64(size) / frequency, Before: floats.Min(fitted), After: floats.Max(fitted),
-		}}, residual, cost}
-	}
-	if guess*n < 2 { // harmonics of so slow a wave would fit anything
-		return []candidate{wave(1, waveCost)}
-	}
-	return []candidate{wave(1, waveCost), wave(cycleHarmonics, waveCost+harmonicsCost)}
 }
 
 // pinpoint moves a step to the slot, within two blocks, that best parts its levels.
 func (s sample) pinpoint(step Change, size int) int {
 	middle, direction := s.mean+(step.Before+step.After)/2, step.After-step.Before
-	start := max(0, step.Slot-2*size)
+	start := step.Slot - 2*size
 	at := start
 	var sum, least float64
-	for i, v := range s.x[start:min(len(s.x), step.Slot+2*size)] {
+	for i, v := range s.x[start : step.Slot+2*size] {
 		if sum += (v - middle) * direction; sum < least {
 			at, least = start+i+1, sum
 		}
 	}
 	return at
-}
-
-// withoutChanges refits the changes to means of blocks of the given size, and
-// returns what is left, centred.
-func withoutChanges(means []float64, size int, changes []Change) []float64 {
-	var cuts []int
-	for _, c := range changes {
-		switch frequency := float64(size) / c.Period; {
-		case c.Kind == Step:
-			cuts = append(cuts, min(len(means), (c.Slot+size/2)/size))
-		case c.Kind == Trend:
-			means, _, _ = withoutTrend(means)
-		case frequency*float64(len(means)) < 2:
-			means = withoutCycle(means, frequency, 1)
-		case frequency < 0.45:
-			means = withoutCycle(means, sharpen(means, frequency, 1), 4*cycleHarmonics)
-		}
-	}
-	return withoutSteps(means, cuts)
 }

@@ -26,7 +26,7 @@ const (
 type Change struct {
 	Kind   ChangeKind
 	Slot   int     // a step's first slot at the new level; the middle of a cycle's first peak
-	Period float64 // of a cycle, in slots
+	Period float64 // of a cycle, in slots; over half the series, it is a swell not seen to repeat
 	Before float64 // the level before a step, at the start of a trend, or in a cycle's trough
 	After  float64 // the level after a step, at the end of a trend, or at a cycle's peak
 	Size   float64 // After - Before, in standard deviations of the whole series
@@ -72,9 +72,17 @@ func (s sample) changes() []Change {
 	for i := range changes {
 		c := &changes[i]
 		c.Size = (c.After - c.Before) / s.stdDev
-		c.Before, c.After = c.Before+s.mean, c.After+s.mean
+		c.Before, c.After = s.uncentre(c.Before), s.uncentre(c.After)
 	}
 	return changes
+}
+
+// uncentre adds the mean back, and keeps rounding error off an idle level.
+func (s sample) uncentre(level float64) float64 {
+	if math.Abs(level+s.mean) < 1e-9*s.stdDev {
+		return 0
+	}
+	return level + s.mean
 }
 
 // changeWarnings returns at most one warning, which lists the changes.

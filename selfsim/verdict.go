@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 // A Verdict says whether a series has long memory.
@@ -20,20 +21,32 @@ const (
 
 const minVerdictLength = 128
 
-// compareBands compares the best models with and without long memory on the
-// series less its changes: over the slowest 4,096 cosine coefficients, the
-// slowest 2,048, and so on down to 128.
-func (s sample) compareBands(changes []Change) []comparison {
-	const widest, narrowest = 4096, 128
-	means, size := s.coarsen(4 * widest)
+const widestBand, narrowestBand = 4096, 128 // in cosine coefficients
+
+// slowPower returns the cosine power of the series less its changes.
+func (s sample) slowPower(changes []Change) []float64 {
+	means, size := s.coarsen(4 * widestBand)
 	power := cosinePower(withoutChanges(means, size, changes))
 	floats.AddConst(negligible*square(s.stdDev), power)
 	clipLines(power)
+	return power
+}
+
+// compareBands compares the best models with and without long memory over all
+// the coefficients, their slower half, their slowest quarter, and so on.
+func compareBands(power []float64) []comparison {
 	var bands []comparison
-	for count := min(widest, len(power)); count >= narrowest || bands == nil; count /= 2 {
+	for count := min(widestBand, len(power)); count >= narrowestBand || bands == nil; count /= 2 {
 		bands = append(bands, compareMemory(newNoiseSpectrum(power, count)))
 	}
 	return bands
+}
+
+// spreadOverScales reports whether the spectrum still falls beyond its slowest
+// few coefficients. A smooth drift of any shape lifts only those.
+func spreadOverScales(power []float64) bool {
+	skip := min(24, len(power)/16)
+	return stat.Mean(power[skip:4*skip], nil) > 1.4*stat.Mean(power[4*skip:min(widestBand, len(power))], nil)
 }
 
 // trusted returns the index of the widest band that a model describes and no
@@ -107,10 +120,17 @@ func (a *Analysis) decide(s sample) {
 		clearLead = 10 // what is left of a change imitates long memory
 	}
 	leads := func(c comparison) bool { return c.lead() > clearLead }
-	bands := s.compareBands(a.Changes)
+	power := s.slowPower(a.Changes)
+	bands := compareBands(power)
 	slow := bands[trusted(bands):]
+	long := leads(slow[0])
+	if len(a.Changes) > 0 { // the wavelet is blind to what a smooth change leaves
+		long = long && a.Wavelet.Fit != nil && a.Wavelet.Fit.H.Value > 0.6
+	} else if leads(bands[0]) && !slow[0].flat() {
+		long = long || a.plateau()
+	}
 	switch {
-	case leads(slow[0]), leads(bands[0]) && len(a.Changes) == 0 && !slow[0].flat() && a.plateau():
+	case long && spreadOverScales(power):
 		a.Verdict = LongRange
 	case slow[0].flat() && !slices.ContainsFunc(slow, leads):
 		a.Verdict = ShortRange
