@@ -10,15 +10,15 @@ import (
 )
 
 // writtenHeaders are the bytes kept of each packet: Ethernet, IPv4 and UDP
-// headers, between addresses that are reserved for documentation.
+// headers, between addresses that are reserved for tests.
 var writtenHeaders = [...]byte{
 	2, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 1, 0x08, 0x00,
-	0x45, 0, 0, 0, 0, 0, 0, 0, 64, dissect.UDP, 0, 0, 192, 0, 2, 1, 198, 51, 100, 1,
-	0xc0, 0x00, 0, 9, 0, 0, 0, 0,
+	0x45, 0, 0, 0, 0, 0, 0, 0, 64, dissect.UDP, 0, 0, 198, 18, 0, 0, 198, 51, 100, 1,
+	0, 0, 0, 9, 0, 0, 0, 0,
 }
 
 // A Writer writes a header-only pcap file with nanosecond time stamps. Every
-// packet is UDP from 192.0.2.1 to the discard port of 198.51.100.1.
+// packet is UDP to the discard port of 198.51.100.1.
 type Writer struct {
 	out     *bufio.Writer
 	record  [pcapRecordHeader + len(writtenHeaders)]byte
@@ -40,6 +40,12 @@ func NewWriter(w io.Writer) *Writer {
 // WritePacket writes a packet with the time, in nanoseconds since the epoch,
 // and the length of its Ethernet frame without the FCS.
 func (w *Writer) WritePacket(time int64, length uint32) error {
+	return w.WriteFlowPacket(time, length, 0)
+}
+
+// WriteFlowPacket is like WritePacket, but each flow number has its own source
+// address, in 198.18.0.0/15, and port.
+func (w *Writer) WriteFlowPacket(time int64, length, flow uint32) error {
 	if time < 0 || time >= maxTime {
 		return fmt.Errorf("pcap holds times from 1970 to 2106, not %d ns from the epoch", time)
 	}
@@ -51,12 +57,12 @@ func (w *Writer) WritePacket(time int64, length uint32) error {
 		binary.LittleEndian.PutUint32(w.record[4*i:], field)
 	}
 	w.packets++
-	w.setIPHeader(max(length, uint32(len(writtenHeaders))) - dissect.EthernetHeader)
+	w.setIPHeader(max(length, uint32(len(writtenHeaders)))-dissect.EthernetHeader, flow)
 	_, err := w.out.Write(w.record[:pcapRecordHeader+captured])
 	return err
 }
 
-func (w *Writer) setIPHeader(length uint32) {
+func (w *Writer) setIPHeader(length, flow uint32) {
 	ip, order := w.record[pcapRecordHeader+dissect.EthernetHeader:], binary.BigEndian
 	udpLength := length - 20
 	if length > 0xffff {
@@ -66,8 +72,10 @@ func (w *Writer) setIPHeader(length uint32) {
 	order.PutUint16(ip[4:], uint16(w.packets))
 	order.PutUint16(ip[10:], 0)
 	order.PutUint16(ip[24:], uint16(udpLength))
-	// The source port moves on when the identification wraps, so that no packet looks like a duplicate.
-	order.PutUint16(ip[20:], 0xc000|uint16(w.packets>>16))
+	order.PutUint32(ip[12:], 198<<24|18<<16|(flow+1)&0x1ffff)
+	order.PutUint16(ip[20:], 0x8000|uint16(flow>>17))
+	// The UDP checksum moves on when the identification wraps, so that no packet looks like a duplicate.
+	order.PutUint16(ip[26:], uint16(w.packets>>16))
 	var sum uint32
 	for at := 0; at < 20; at += 2 {
 		sum += uint32(order.Uint16(ip[at:]))
