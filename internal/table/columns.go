@@ -146,7 +146,8 @@ func (r *reader) guessTime(t *layout, numeric []*column, chosen *column) *column
 		}
 	}
 	if first := t.columns[0]; t.header == nil && len(t.columns) == 2 && first != chosen && first.kind == kindNumber && t.columns[1].kind == kindNumber {
-		if values := t.numbers(first); values.countsRows() || values.isEpoch() || r.Input == "packets" || r.Input == "series" {
+		if values := t.numbers(first); values.countsRows() || values.isEpoch() || r.Input == "packets" || r.Input == "series" ||
+			!values.isWhole() && t.numbers(t.columns[1]).isWhole() && chosen == nil {
 			return first
 		}
 	}

@@ -58,7 +58,7 @@ func (r *reader) settle(s source, trend polls.Trend) (meaning, error) {
 	}
 	m, doubt := r.inferUnit(s, trend)
 	switch {
-	case doubt == "" && (s.negative == "" || r.NeedTraffic):
+	case doubt == "" && s.negative == "", s.negative != "" && r.NeedTraffic:
 		return m, s.checkSign()
 	case r.NeedTraffic:
 		return m, fmt.Errorf("%s; give %s", doubt, unitChoices)

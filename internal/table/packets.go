@@ -1,98 +1,18 @@
 package table
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/trafficstat/trafficstat/internal/table/number"
 	"github.com/trafficstat/trafficstat/internal/table/unit"
 	"github.com/trafficstat/trafficstat/warning"
 )
 
-// Packet lengths in bytes, by which a packet list is told from a series.
-const (
-	smallestFrame  = 14
-	standardFrame  = 1522
-	jumboFrame     = 9216
-	largestOffload = 1 << 19
-)
-
 const batchSize = 4096
-
-// isPacketList reports whether each row of a time and a number is one packet.
-func (r *reader) isPacketList(t *layout, times *clock, c *column) bool {
-	u := unit.InName(c.title())
-	switch {
-	case r.Input != "":
-		return r.Input == "packets"
-	case t.isFetch, r.Unit != "" && r.Unit != "bytes":
-		return false
-	case isLengthName(c.name):
-		return true
-	case u.Scale != 0 && (u != unit.Unit{Kind: unit.Bytes, Scale: 1}), isCounterName(c.name), u.Scale == 0 && c.name != "" && isTimeName(times.name):
-		return false
-	}
-	lengths := t.numbers(c)
-	if len(lengths) == 0 || !lengths.isWhole() || !lengths.within(0, largestOffload) || lengths.trend().Cumulative() && !lengths.within(0, standardFrame) ||
-		slices.ContainsFunc(t.sample, func(cells [][]byte) bool { return bytes.ContainsAny(c.in(cells), "/bB") }) {
-		return false
-	}
-	seconds := times.sampleSeconds(t)
-	gaps := seconds.gaps()
-	isFine := gaps.median() < 1 || t.header == nil && !t.hasWholeSeconds(times)
-	sharesTimes := (len(seconds)-len(gaps)-1)*20 > len(seconds)
-	switch {
-	case sharesTimes && !t.repeatsRows(times.column, c):
-		return t.isOneSource() || seconds.evenShare() < 0.7
-	case seconds.evenShare() < 0.7:
-		return isFine || lengths.within(smallestFrame, jumboFrame) && (t.header == nil || !t.hasWholeSeconds(times))
-	}
-	return r.isPacedList(t, lengths, isFine, seconds.evenShare())
-}
-
-// isPacedList decides about evenly spaced rows whose numbers could be lengths.
-func (r *reader) isPacedList(t *layout, lengths sample, isFine bool, evenShare float64) bool {
-	sizes := len(lengths.gaps()) + 1
-	fewSizes := sizes == 1 || sizes <= 8 && len(lengths) >= 8*sizes && lengths.within(smallestFrame, jumboFrame)
-	isPaced := fewSizes && (isFine || t.header == nil && lengths.within(0, jumboFrame)) || isFine && lengths.within(smallestFrame, standardFrame)
-	if !isPaced || slices.Min(lengths) < smallestFrame || r.Unit == "bytes" && !isFine || !t.isOneSource() && t.header != nil {
-		return false
-	}
-	if evenShare > 0.99 && len(lengths) > 2 && !(isFine && sizes == 1) {
-		r.warn(warning.Assumed, "The rows are evenly spaced but their numbers look like packet lengths, so each is read as one packet. If they are amounts per interval, give --input series.")
-	}
-	return true
-}
-
-// hasWholeSeconds reports whether the times are written with no fraction.
-func (t *layout) hasWholeSeconds(times *clock) bool {
-	return !times.isDate && !slices.ContainsFunc(t.sample, func(cells [][]byte) bool { return bytes.ContainsAny(times.in(cells), ".,") }) ||
-		times.isDate && times.sampleSeconds(t).isWhole()
-}
-
-// repeatsRows reports whether rows that share a time are copies in a series that varies.
-func (t *layout) repeatsRows(times, values *column) bool {
-	seen := map[string]string{}
-	for _, cells := range t.sample {
-		if earlier, ok := seen[string(times.in(cells))]; ok && earlier != string(values.in(cells)) {
-			return false
-		}
-		seen[string(times.in(cells))] = string(values.in(cells))
-	}
-	return !t.numbers(values).isConstant()
-}
-
-// isOneSource reports whether the sample shows no sign of several interfaces.
-func (t *layout) isOneSource() bool {
-	labels := t.labels()
-	for _, cells := range t.sample {
-		labels.see(cells)
-	}
-	return !labels.mixesSources(len(t.sample))
-}
 
 // readGuessedTimes reads time stamps that were recognised only by rising at first.
 func (r *reader) readGuessedTimes(t *layout, c *column) error {
@@ -119,10 +39,8 @@ func (r *reader) readGuessedTimes(t *layout, c *column) error {
 
 // readPackets streams a packet list, or time stamps alone if there is no length column.
 func (r *reader) readPackets(t *layout, times *clock, lengthColumn *column) error {
-	if !times.isDate && r.Input == "" {
-		if sampled := t.numbers(times.column); !sampled.isOrdered() && !sampled.isEpoch() && len(sampled) > 10 {
-			return fmt.Errorf("the times in %s do not rise, and may be the gaps between packets; export times since the start, or give --input packets if the rows are only out of order", times.column)
-		}
+	if err := r.checkOrder(t, times); err != nil {
+		return err
 	}
 	stamps := make([]int64, 0, batchSize)
 	var lengths []uint32
@@ -158,6 +76,20 @@ func (r *reader) readPackets(t *layout, times *clock, lengthColumn *column) erro
 		err = r.packets(stamps, lengths)
 	}
 	return err
+}
+
+// checkOrder tells the times of shuffled packets from the gaps between packets,
+// which start at 0 or are mostly well below their mean.
+func (r *reader) checkOrder(t *layout, times *clock) error {
+	sampled := t.numbers(times.column)
+	if times.isDate || r.Input != "" || len(sampled) <= 10 || sampled.isOrdered() || sampled.isEpoch() {
+		return nil
+	}
+	if sampled[0] == 0 || sampled.median() < 0.75*stat.Mean(sampled, nil) {
+		return fmt.Errorf("the times in %s do not rise, and may be the gaps between packets; export times since the start, or give --input packets if the rows are only out of order", times.column)
+	}
+	r.warn(warning.Assumed, "The times in %s are in no order, and are read as the times of shuffled packets. If they are gaps between packets, export times since the start.", times.column)
+	return nil
 }
 
 var errNotLength = errors.New("is not a packet's length in bytes; correct it, or give --input series if the rows are not packets")

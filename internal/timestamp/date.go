@@ -1,6 +1,7 @@
 package timestamp
 
 import (
+	"bytes"
 	"errors"
 	"time"
 )
@@ -88,6 +89,8 @@ func (f *fields) take(b []byte) int {
 		return f.takeWord(b)
 	case (c == '+' || c == '-') && f.HasClock && len(b) > 1 && isDigit(b[1]):
 		return f.takeOffset(b)
+	case f.HasClock && bytes.HasPrefix(b, []byte(" - ")): // the start of PRTG's "10:00:00 - 10:05:00"
+		return len(b)
 	case c == '.':
 		f.dotted = f.dotted || f.count == 1
 		return 1
