@@ -3,8 +3,10 @@ package decompress
 import (
 	"bufio"
 	"encoding/binary"
+	"errors"
 	"hash/crc32"
 	"io"
+	"strings"
 
 	"github.com/ulikunitz/xz"
 	"github.com/ulikunitz/xz/lzma"
@@ -15,10 +17,12 @@ const xzMaxBlockHeader = 1024
 // An xzGuard passes an xz stream on until it meets a block that asks for more
 // than MaxWindow, since the decoder would allocate up to 4 GiB on request.
 // Block headers start at multiples of 4 bytes and carry a CRC, so they can be
-// found without decoding.
+// found without decoding. It also notices a stream that stops between blocks,
+// which the decoder takes for a whole one.
 type xzGuard struct {
 	in      *bufio.Reader
-	checked int // bytes at the front of in that start no greedy block
+	checked int  // bytes at the front of in that start no greedy block
+	ended   bool // the last word other than padding was that of a stream footer
 }
 
 func newXZReader(in *bufio.Reader) (io.Reader, error) {
@@ -29,6 +33,9 @@ func (g *xzGuard) Read(p []byte) (int, error) {
 	if g.checked == 0 {
 		next, err := g.in.Peek(g.in.Size())
 		if len(next) == 0 {
+			if errors.Is(err, io.EOF) && !g.ended {
+				err = io.ErrUnexpectedEOF
+			}
 			return 0, err
 		}
 		g.checked = len(next)
@@ -38,6 +45,9 @@ func (g *xzGuard) Read(p []byte) (int, error) {
 		for at := 0; at < g.checked; at += 4 {
 			if isGreedyBlock(next[at:]) {
 				return 0, errWindow
+			}
+			if word := string(next[at:min(at+4, len(next))]); word != "\x00\x00\x00\x00" {
+				g.ended = strings.HasSuffix(word, "YZ")
 			}
 		}
 	}
