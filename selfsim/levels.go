@@ -69,7 +69,7 @@ func withoutCycle(y []float64, frequency float64, harmonics int) []float64 {
 // whose harmonics fit y best.
 func sharpen(y []float64, guess float64, harmonics int) float64 {
 	reach := 0.25 / float64(len(y))
-	return minimise(guess-reach, guess+reach, reach/100, func(f float64) float64 {
+	return minimise(guess-reach, guess+reach, reach/1000, func(f float64) float64 {
 		residual := withoutCycle(y, f, harmonics)
 		return floats.Dot(residual, residual)
 	})

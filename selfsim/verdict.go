@@ -27,7 +27,11 @@ const widestBand, narrowestBand = 4096, 128 // in cosine coefficients
 func (s sample) slowPower(changes []Change) []float64 {
 	means, size := s.coarsen(4 * widestBand)
 	power := cosinePower(withoutChanges(means, size, changes))
-	floats.AddConst(negligible*square(s.stdDev), power)
+	floor := negligible * square(s.stdDev)
+	if slices.ContainsFunc(changes, func(c Change) bool { return c.Kind == Cycle }) {
+		floor += 1e-5 * stat.Variance(means, nil) // a cycle is not removed more exactly than this
+	}
+	floats.AddConst(floor, power)
 	clipLines(power)
 	return power
 }
