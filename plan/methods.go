@@ -85,13 +85,19 @@ func (r *RuleRate) name(rule string) string {
 	return rule + " of " + units.Seconds(r.IntervalSeconds) + " rates"
 }
 
-// otherMethods sets the papers' estimates and the rules of thumb. Log moment
-// generating functions add over independent sources, so n of them need n times
-// the rate of one with a buffer b/n and a target Γ^(1/n).
-func (a *analysis) otherMethods(rates *Rates, target queue.Target) []warning.Warning {
+// perSource returns the target for one of the sources. Log moment generating
+// functions add over independent sources, so n of them need n times the rate
+// of one with a buffer b/n and a target Γ^(1/n).
+func (a *analysis) perSource(target queue.Target) queue.Target {
 	n := float64(a.Sources)
 	target.Buffer.Volume, target.Ratio = target.Buffer.Volume/n, math.Pow(target.Ratio, 1/n)
-	bps := func(perSlot float64) float64 { return n * a.bps(perSlot) }
+	return target
+}
+
+// otherMethods sets the papers' estimates and the rules of thumb.
+func (a *analysis) otherMethods(rates *Rates, target queue.Target) []warning.Warning {
+	target = a.perSource(target)
+	bps := func(perSlot float64) float64 { return float64(a.Sources) * a.bps(perSlot) }
 
 	var warnings []warning.Warning
 	usable := func(name string, own []warning.Warning, err error) bool {

@@ -64,6 +64,8 @@ type Options struct {
 	Cycles       ldt.Rule // where the regenerative estimate cuts its cycles
 	UpstreamRate float64  // in bit/s, for ldt.Upstream; 0 chooses it
 	TailK        int      // the order statistics of the tail estimates; 0 chooses them
+
+	Figures bool // also compute Result.Figures, which takes some seconds on a long trace
 }
 
 // Validate reports options that no trace could satisfy.

@@ -112,22 +112,25 @@ func answer(t *trace.Trace, o Options, ask func(*analysis, *Result) error) (*Res
 	if err := o.Validate(); err != nil {
 		return nil, err
 	}
-	one := func(t *trace.Trace) (*Result, error) {
+	one := func(t *trace.Trace, figures bool) (*Result, error) {
 		r := newResult(t)
 		a, err := newAnalysis(t, o)
 		if err != nil {
 			return r, err
 		}
-		return r, ask(a, r)
+		if err = ask(a, r); err == nil && figures {
+			r.Figures = a.figures(r)
+		}
+		return r, err
 	}
-	r, err := one(t)
+	r, err := one(t, o.Figures)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", t.Name, err)
 	}
 	r.Warnings = append(append([]warning.Warning{}, t.Warnings...), r.Warnings...)
 	for _, class := range t.Classes {
 		// One class with too few packets must not cost the others their answers.
-		part, err := one(class)
+		part, err := one(class, false)
 		if err != nil {
 			part = newResult(class)
 			part.warn(warning.New(warning.NotEstimated, "No answer for %s: %v.", class.Name, err))

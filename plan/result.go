@@ -28,6 +28,9 @@ type Result struct {
 	Classes []*Result `json:"classes,omitempty"`
 	Sharing *Sharing  `json:"sharing,omitempty"`
 
+	// Figures is nil unless Options.Figures asked for it. Classes have none.
+	Figures *Figures `json:"-"`
+
 	// Warnings has every warning: about the input, the answer and each estimate.
 	Warnings []warning.Warning `json:"warnings"`
 }

@@ -1,0 +1,192 @@
+package chart
+
+import (
+	"math"
+	"strings"
+	"time"
+
+	"github.com/trafficstat/trafficstat/internal/units"
+)
+
+type tick struct {
+	value float64
+	label string
+}
+
+// mostTicks is as many as fit a wide plot. A narrow one shows every second label.
+const mostTicks = 7
+
+// ticks returns round values along the scale, and its title with the unit that they are in.
+func (s scale) ticks() (ticks []tick, title string) {
+	var unit string
+	switch {
+	case s.Log:
+		ticks, unit = s.logTicks()
+	case s.Unit == Time && s.hasClock():
+		ticks, unit = s.clockTicks()
+	default:
+		ticks, unit = s.linearTicks()
+	}
+	if unit == "" {
+		return ticks, s.Label
+	}
+	return ticks, s.Label + " (" + unit + ")"
+}
+
+// roundValues returns the multiples of 1, 2 or 5 times a power of ten from low to high.
+func roundValues(low, high float64) []float64 {
+	least := (high - low) / mostTicks
+	step := math.Pow(10, math.Floor(math.Log10(least)))
+	for _, factor := range []float64{1, 2, 5, 10} {
+		if step*factor >= least {
+			step *= factor
+			break
+		}
+	}
+	return multiples(low, high, step)
+}
+
+func multiples(low, high, step float64) []float64 {
+	var values []float64
+	first := math.Ceil(low/step - 1e-9)
+	for i := 0.0; i <= mostTicks && first+i <= high/step+1e-9; i++ {
+		values = append(values, (first+i)*step)
+	}
+	return values
+}
+
+func (s scale) linearTicks() (ticks []tick, unit string) {
+	offset, label := 0.0, short
+	prefix, factor := units.Prefix(s.high)
+	switch s.Unit {
+	case Rate:
+		unit = prefix + "bit/s"
+	case Bytes:
+		unit = prefix + "B"
+	case Seconds, Time:
+		if unit, factor = timeUnit(s.high - s.low); s.Unit == Time {
+			offset, label = float64(s.Origin.UnixNano())/1e9, func(v float64) string { return units.Number(v, 12) }
+		}
+	case Ratio:
+		factor, label = 1, units.Ratio
+	default:
+		factor = 1
+	}
+	for _, v := range roundValues((s.low+offset)/factor, (s.high+offset)/factor) {
+		ticks = append(ticks, tick{v*factor - offset, label(v)})
+	}
+	return ticks, unit
+}
+
+func timeUnit(span float64) (name string, seconds float64) {
+	switch {
+	case span > 4*86400:
+		return "days", 86400
+	case span > 4*3600:
+		return "hours", 3600
+	case span > 1200:
+		return "minutes", 60
+	}
+	return "s", 1
+}
+
+// short writes 20000 as "20k".
+func short(v float64) string {
+	prefix, factor := units.Prefix(v)
+	if math.Abs(v) >= 1e18 {
+		prefix, factor = "", 1
+	}
+	return strings.Replace(units.Number(v/factor, 11), "-", "−", 1) + prefix
+}
+
+func (s scale) logTicks() (ticks []tick, unit string) {
+	label := short
+	switch s.Unit {
+	case Rate:
+		unit = "bit/s"
+	case Bytes:
+		unit = "bytes"
+	case Seconds:
+		unit = "s"
+		if s.high < 2 {
+			label, unit = units.Seconds, ""
+		}
+	case Ratio:
+		label = units.Ratio
+	}
+	if s.hasZero {
+		ticks = append(ticks, tick{0, "0"})
+	}
+	for _, v := range s.logValues() {
+		ticks = append(ticks, tick{v, label(v)})
+	}
+	return ticks, unit
+}
+
+func (s scale) logValues() []float64 {
+	decades := s.high - s.low
+	if decades < 0.9 {
+		return roundValues(math.Pow(10, s.low), math.Pow(10, s.high))
+	}
+	factors := []float64{1}
+	if decades < 2.2 {
+		factors = []float64{1, 2, 5}
+	}
+	var values []float64
+	stride := math.Ceil(decades / mostTicks)
+	for power := math.Floor(s.low/stride) * stride; power <= s.high; power += stride {
+		for _, factor := range factors {
+			if at := power + math.Log10(factor); at >= s.low && at <= s.high {
+				values = append(values, factor*math.Pow(10, power))
+			}
+		}
+	}
+	return values
+}
+
+const day = 86400
+
+// clockSteps are the round lengths of time, in seconds.
+var clockSteps = []float64{
+	1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 2 * 3600, 3 * 3600, 6 * 3600, 12 * 3600,
+	day, 2 * day, 4 * day, 7 * day, 14 * day, 28 * day, 56 * day, 91 * day, 182 * day,
+}
+
+// clockTicks labels the part of the time that changes, and leaves the rest to the unit.
+func (s scale) clockTicks() (ticks []tick, unit string) {
+	start, span := s.moment(s.low), s.high-s.low
+	if span < 3 {
+		second := start.Truncate(time.Second)
+		offset := s.Origin.Sub(second).Seconds()
+		for _, v := range roundValues(s.low+offset, s.high+offset) {
+			ticks = append(ticks, tick{v - offset, units.Number(v, 10)})
+		}
+		return ticks, "s after " + units.Moment(second, time.Second)
+	}
+	step := math.Ceil(span/mostTicks/(365*day)) * 365 * day
+	for _, round := range clockSteps {
+		if round*mostTicks >= span {
+			step = round
+			break
+		}
+	}
+	layout, rest := "15:04:05", "2006-01-02"
+	switch {
+	case step > 56*day:
+		layout = "Jan 2006"
+	case step >= day:
+		layout = "2 Jan"
+	case step >= 60:
+		layout = "15:04"
+	}
+	origin := float64(s.Origin.Unix()) + float64(s.Origin.Nanosecond())/1e9
+	for _, v := range multiples(origin+s.low, origin+s.high, step) {
+		at := time.Unix(int64(v), 0).UTC()
+		label := at.Format(layout)
+		if label == "00:00" {
+			label = at.Format("2 Jan")
+		}
+		ticks = append(ticks, tick{v - origin, label})
+	}
+	return ticks, "UTC, from " + start.Format(rest)
+}
