@@ -56,6 +56,10 @@ func list(paths []string) (listing, error) {
 		if err != nil {
 			return l, openError(path, err)
 		}
+		if info.Mode().IsRegular() && info.Size() == 0 && len(paths) > 1 { // as a capture leaves when stopped at a rotation
+			l.skip(path, "empty")
+			continue
+		}
 		if !info.IsDir() {
 			l.inputs = append(l.inputs, input{path: path, size: info.Size(), stream: !info.Mode().IsRegular()})
 			continue
@@ -67,6 +71,9 @@ func list(paths []string) (listing, error) {
 		if len(l.inputs) == before {
 			return l, fmt.Errorf("%s: the folder holds no files to read (hidden and empty files are skipped)", path)
 		}
+	}
+	if len(l.inputs) == 0 {
+		return l, fmt.Errorf("%s: the files are all empty", traceName(paths))
 	}
 	return l, nil
 }

@@ -3,6 +3,7 @@ package trace
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"runtime"
 	"slices"
@@ -145,7 +146,7 @@ func (l *loader) sawFirst(t int64) error {
 		l.origin = min(l.origin, t)
 		l.originPending, l.window = false, newWindow(l.From, l.To, l.origin)
 	case t < l.origin && l.origin != math.MaxInt64:
-		return errors.New("with several streams, name the earliest first or give --from and --to as dates")
+		return fmt.Errorf("%s: offsets count from the first stream, and a later one starts earlier; name the earliest first, or give --from and --to as dates", l.name)
 	}
 	if l.peeking {
 		return errPeeked

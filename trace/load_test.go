@@ -85,7 +85,7 @@ func TestRotatedFilesAndTheirSeriesAddUpToTheWhole(t *testing.T) {
 	if csv(t, got.Series) != want || codes(got) != "skipped-files" || !strings.Contains(got.Warnings[0].Message, "README") {
 		t.Errorf("the folder of captures differs from the whole; warnings %v", got.Warnings)
 	}
-	if got := load(t, trace.Options{}, tables); csv(t, got.Series) != want || got.Totals.Packets != 9000 {
+	if got := load(t, trace.Options{}, tables); csv(t, got.Series) != want || got.Totals.Packets != 9000 || len(got.Warnings) > 0 {
 		t.Errorf("the folder of series differs from the whole; totals %+v", got.Totals)
 	}
 	coarse := trace.Options{Slot: 50 * time.Millisecond}
@@ -107,6 +107,18 @@ func TestTimeBetweenFilesIsMissing(t *testing.T) {
 	}
 	if n, longest := len(got.Samples.Gaps), slices.Max(got.Samples.Gaps); n != 9998 || longest > 0.1 {
 		t.Errorf("got %d gaps of up to %g s; the missing time is no gap", n, longest)
+	}
+}
+
+func TestOverlappingFilesAreAdded(t *testing.T) {
+	packets, dir := poisson(6000), t.TempDir()
+	var halves [2][]packet
+	for i, p := range packets {
+		halves[i%2] = append(halves[i%2], p)
+	}
+	got := load(t, milli, writeFile(t, dir, "a", pcap(halves[0])), writeFile(t, dir, "empty", nil), writeFile(t, dir, "b", pcap(halves[1])))
+	if csv(t, got.Series) != csv(t, loadPackets(t, milli, packets).Series) || codes(got) != "skipped-files overlapping-inputs" {
+		t.Errorf("the files do not add up to the whole; warnings %v", got.Warnings)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/trafficstat/trafficstat/capture"
 	"github.com/trafficstat/trafficstat/internal/diagnose"
@@ -22,6 +23,14 @@ type fileReading struct {
 	extent    series.Extent // before From, To and Dedupe
 	steps     timeline.StepsBack
 	findings  diagnose.Findings
+}
+
+// slot returns the slot of a series, and 0 for packets.
+func (r *fileReading) slot() time.Duration {
+	if r.series == nil {
+		return 0
+	}
+	return r.series.Slot
 }
 
 // A scan takes the batches of one input, from one or more workers.

@@ -26,7 +26,9 @@ const (
 const (
 	// UncoveredTime: no file covers some of the span; that time is missing, not idle.
 	UncoveredTime Code = "uncovered-time"
-	// SkippedFiles: some entries of a folder were not read.
+	// OverlappingInputs: several inputs cover the same time, and are added.
+	OverlappingInputs Code = "overlapping-inputs"
+	// SkippedFiles: some files were hidden, empty or no captures, and were not read.
 	SkippedFiles Code = "skipped-files"
 	// NoTemporaryFile: the packet log had to stay in memory.
 	NoTemporaryFile Code = "no-temporary-file"

@@ -90,15 +90,19 @@ type Findings struct {
 	Tick           time.Duration
 	Copies         Copies
 	Directions     Directions
+	Arrivals       []Arrival // of one input
 }
 
 // Examine looks at the packets kept, once all have been offered.
 func (h *Head) Examine() Findings {
-	var f Findings
+	f := Findings{Arrivals: make([]Arrival, 0, min(h.packets, h.Limit/4))}
 	times := make([]int64, 0, h.packets)
 	for p := range h.all {
 		if p.time != capture.NoTime {
 			times = append(times, p.time)
+		}
+		if p.time != capture.NoTime && len(f.Arrivals) < cap(f.Arrivals) {
+			f.Arrivals = append(f.Arrivals, Arrival{p.time, p.bytes})
 		}
 		if p.decoded && p.bytes > 0 { // not the extra frames of a cut packet
 			f.Packets, f.Bytes = f.Packets+1, f.Bytes+int64(p.bytes)
@@ -116,6 +120,9 @@ func (h *Head) Examine() Findings {
 func (f *Findings) Add(other Findings) {
 	f.Packets, f.Bytes = f.Packets+other.Packets, f.Bytes+other.Bytes
 	f.WiredIP, f.TCP, f.Tick = f.WiredIP || other.WiredIP, f.TCP || other.TCP, max(f.Tick, other.Tick)
+	if len(other.Arrivals) > len(f.Arrivals) {
+		f.Arrivals = other.Arrivals
+	}
 	f.Copies.Packets += other.Copies.Packets
 	f.Copies.Bytes += other.Copies.Bytes
 	f.Copies.Alike += other.Copies.Alike

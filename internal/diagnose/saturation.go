@@ -16,7 +16,7 @@ const (
 	leastWindows  = 40      // fewer show nothing
 	mostWindows   = 1 << 13 // more only cost time
 	bands         = 30      // between the ceiling and zero
-	leastShare    = 0.10    // of the time in the top band
+	leastShare    = 0.05    // of the time in the top band
 )
 
 // A Ceiling is a rate that the traffic keeps meeting and does not pass.
@@ -27,8 +27,8 @@ type Ceiling struct {
 
 // Saturation reports whether a series of bytes is clipped at a ceiling. A source
 // of constant rate, or one that is either off or at its one rate, also has a
-// ceiling; so it takes a further sign of a link: a byte rate steadier than the
-// packet rate, varied traffic between the plateaus, or a line rate.
+// ceiling; so it takes a further sign of a link: packets of mixed sizes sent back
+// to back, varied traffic between the plateaus, or a line rate.
 func Saturation(s *series.Series, link Link) (Ceiling, bool) {
 	if s.Unit != series.Bytes || s.Slot <= 0 {
 		return Ceiling{}, false
@@ -55,29 +55,8 @@ func Saturation(s *series.Series, link Link) (Ceiling, bool) {
 	if ceiling.Share < leastShare || count[0] < leastWindows/2 || count[0] < 3*(count[1]+count[2]) {
 		return Ceiling{}, false
 	}
-	paced := spread(topPackets) > max(3*spread(topBytes), 2/stat.Mean(topPackets, nil))
-	return ceiling, paced || variedBetween(band, count) || link.isFullAt(ceiling.Rate, stat.Mean(topPackets, nil)/seconds)
-}
-
-// A Link is what else is known of the link under a series.
-type Link struct {
-	LargestPacket int
-	Speed         float64 // bit/s, if the capture says
-	Framed        bool    // the series already counts Ethernet's FCS, preamble and gap
-}
-
-// isFullAt reports whether so many bit/s and packets a second fill the link's
-// stated speed, or exactly fill an Ethernet once its framing is added.
-func (l Link) isFullAt(rate, packetRate float64) bool {
-	const framingBits = 24 * 8
-	if !l.Framed {
-		rate += framingBits * packetRate
-	}
-	if math.Abs(rate-l.Speed) < 0.03*l.Speed {
-		return true
-	}
-	return packetRate > 0 && slices.ContainsFunc([]float64{1e7, 1e8, 1e9, 2.5e9, 5e9, 1e10, 2.5e10, 4e10, 1e11, 4e11},
-		func(line float64) bool { return math.Abs(rate-line) < 0.002*line })
+	return ceiling, variedBetween(band, count) || link.serialisesAt(ceiling.Rate) ||
+		link.isFullAt(ceiling.Rate, stat.Mean(topPackets, nil)/seconds)
 }
 
 // windows sums the measured slots into windows long enough that one packet
@@ -113,12 +92,6 @@ func windows(s *series.Series, largestPacket int) (bytes, packets []float64, sec
 		}
 	}
 	return bytes, packets, float64(width) * s.Slot.Seconds()
-}
-
-// spread is the coefficient of variation.
-func spread(x []float64) float64 {
-	mean, deviation := stat.MeanStdDev(x, nil)
-	return deviation / mean
 }
 
 // variedBetween reports whether the traffic under the ceiling is of many rates
