@@ -165,7 +165,7 @@ func (r *reader) findValues(t *layout, times *column) (*column, error) {
 	}
 	found := t.where(func(c *column) bool {
 		isNumeric := c.kind == kindNumber || c.kind == kindMissing && (t.isFetch || unit.InName(c.title()).Kind != "" || isLengthName(c.name))
-		return c != times && isNumeric && !t.isIndex(c) && !(times != nil && (isTimeName(c.name) || hasWord(c.name, deltaWords)))
+		return c != times && isNumeric && !t.isIndex(c) && (times == nil || !isTimeName(c.name) && !hasWord(c.name, deltaWords))
 	})
 	if rest := filter(found, func(c *column) bool { return !t.isLabel(c) }); len(rest) > 0 {
 		found = rest

@@ -42,9 +42,10 @@ func meaningOf(u unit.Unit, cumulative bool) meaning {
 	} else if u.PerSecond {
 		m.Meaning = polls.Rate
 	}
-	if u.Kind == unit.Bits {
+	switch u.Kind {
+	case unit.Bits:
 		m.scale /= 8
-	} else if u.Kind == unit.Packets {
+	case unit.Packets:
 		m.unit = unitPackets
 	}
 	return m
@@ -80,7 +81,7 @@ func (r *reader) inferUnit(s source, trend polls.Trend) (m meaning, doubt string
 	case u.PerSecond:
 	case s.perSecond:
 		return m, s.what + " comes from rrdtool, which stores a counter as a rate per second, most often of bytes"
-	case counterName && trend.MayBeCumulative():
+	case counterName && trend.MayBeCumulative(), r.CounterBits != 0:
 		return meaningOf(u, true), ""
 	case counterName:
 		return m, s.what + " is named like a counter but its values are not cumulative; graphing tools keep bytes per second under such names"
@@ -88,7 +89,7 @@ func (r *reader) inferUnit(s source, trend polls.Trend) (m meaning, doubt string
 		r.warn(warning.Assumed, "The values of %s keep rising, so they are read as a cumulative counter. If they are amounts per row, give --unit %s.", s.what, u.Kind)
 		return meaningOf(u, true), ""
 	case trend.MayBeCumulative() && trend.Rises > 0:
-		return m, s.what + " has too few changes to tell a cumulative counter from amounts per row"
+		return m, s.what + " could be a cumulative counter or amounts per row"
 	case trend == polls.Trend{}:
 		r.warn(warning.Assumed, "The values of %s never change, and are read as amounts per row. If it is the counter of an idle link, give --unit counter.", s.what)
 	}

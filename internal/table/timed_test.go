@@ -80,7 +80,10 @@ func TestDatesThatNeedSettling(t *testing.T) {
 
 func TestUnits(t *testing.T) {
 	rising := strings.Fields("0 100 300 600 1000 1500 2100 2800 3600 4500")
+	spinning := strings.Fields(lines(40, func(i int) string { return fmt.Sprint(uint32(i) * 3_000_000_000) }))
 	check(t, []example{
+		{"counter that wraps at most polls", minutely("ifInOctets", spinning...), traffic, "[3000000000 3000000000 ", []warning.Code{warning.MissedWraps}},
+		{"the same, or amounts", minutely("bytes", spinning...), traffic, "could be a cumulative counter", nil},
 		{"rate", minutely("In (Mbit/s)", "8", "4"), traffic, "bytes [60000000 30000000]", nil},
 		{"rates in cells", minutely("in", "12.5 Mb/s", "800 kb/s", "0", "1 MB/s"), traffic, "[93750000 6000000 0 60000000]", nil},
 		{"a cell without its unit", minutely("in", "12.5 Mb/s", "800", "1 Mb/s"), traffic, "line 3", nil},

@@ -13,10 +13,10 @@ import (
 
 const minute = int64(time.Minute)
 
-func every(step int64, values ...float64) []Reading {
+func minutely(values ...float64) []Reading {
 	readings := make([]Reading, len(values))
 	for i, v := range values {
-		readings[i] = Reading{Time: int64(i) * step, Value: v}
+		readings[i] = Reading{Time: int64(i) * minute, Value: v}
 	}
 	return readings
 }
@@ -40,16 +40,16 @@ func TestCounters(t *testing.T) {
 		want     string
 		warns    warning.Code
 	}{
-		{"wrap", every(minute, top-250, top-150, top-50, 50, 150), "[100 100 100 100] []", warning.CounterWrap},
-		{"wrap in a burst", every(minute, top-5200, top-5100, top-5000, 7000, 7100), "[100 100 12000 100] []", warning.CounterWrap},
-		{"fast wraps", every(minute, 0, 3e9, 6e9-top, 9e9-2*top, 12e9-2*top), "[3000000000 3000000000 3000000000 3000000000] []", warning.MissedWraps},
-		{"32-bit reboot", every(minute, 3e9, 3e9+100, 3e9+200, 40, 140), "[100 100 NaN 100] []", warning.CounterReset},
-		{"64-bit reboot", every(minute, 9e12, 9e12+100, 9e12+200, 40, 140), "[100 100 NaN 100] []", warning.CounterReset},
-		{"failed polls", every(minute, 9e12, 9e12+100, 0, 0, 9e12+400, 9e12+500), "[100 100 100 100 100] [1 2 3]", warning.CounterReset},
-		{"spike", every(minute, 1000, 1100, 9e12, 1300, 1400), "[100 100 100 100] [1 2]", warning.CounterReset},
-		{"missed poll", every(minute, 0, 100, nan, 500, 600), "[100 200 200 100] [1 2]", ""},
-		{"long gap", every(minute, 0, 100, nan, nan, nan, 900, 1000), "[100 NaN NaN NaN NaN 100] []", warning.MissingValues},
-		{"slow updates", every(minute, 0, 0, 2e6, 2e6, 4e6, 4e6, 6e6), "[0 2000000 0 2000000 0 2000000] []", warning.UnevenPolls},
+		{"wrap", minutely(top-250, top-150, top-50, 50, 150), "[100 100 100 100] []", warning.CounterWrap},
+		{"wrap in a burst", minutely(top-5200, top-5100, top-5000, 7000, 7100), "[100 100 12000 100] []", warning.CounterWrap},
+		{"fast wraps", minutely(0, 3e9, 6e9-top, 9e9-2*top, 12e9-2*top), "[3000000000 3000000000 3000000000 3000000000] []", warning.MissedWraps},
+		{"32-bit reboot", minutely(3e9, 3e9+100, 3e9+200, 40, 140), "[100 100 NaN 100] []", warning.CounterReset},
+		{"64-bit reboot", minutely(9e12, 9e12+100, 9e12+200, 40, 140), "[100 100 NaN 100] []", warning.CounterReset},
+		{"failed polls", minutely(9e12, 9e12+100, 0, 0, 9e12+400, 9e12+500), "[100 100 100 100 100] [1 2 3]", warning.CounterReset},
+		{"spike", minutely(1000, 1100, 9e12, 1300, 1400), "[100 100 100 100] [1 2]", warning.CounterReset},
+		{"missed poll", minutely(0, 100, nan, 500, 600), "[100 200 200 100] [1 2]", ""},
+		{"long gap", minutely(0, 100, nan, nan, nan, 900, 1000), "[100 NaN NaN NaN NaN 100] []", warning.MissingValues},
+		{"slow updates", minutely(0, 0, 2e6, 2e6, 4e6, 4e6, 6e6), "[0 2000000 0 2000000 0 2000000] []", warning.UnevenPolls},
 	} {
 		s := spread(t, c.readings, Request{Meaning: Counter})
 		got := fmt.Sprintf("%.0f %v", s.Values, s.Partial)
