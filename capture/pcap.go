@@ -47,10 +47,10 @@ func pcapVariant(b []byte) *pcap {
 	return nil
 }
 
-// isFileHeader also finds the headers inside files joined by cat. Their two
+// isPcapHeader finds the headers inside files joined by cat. Their two
 // unused fields lie where a record has its lengths.
-func (p *pcap) isFileHeader(b []byte) bool {
-	return p.header == 0 || binary.LittleEndian.Uint64(b[8:]) == 0 && pcapVariant(b) != nil
+func isPcapHeader(b []byte) bool {
+	return binary.LittleEndian.Uint64(b[8:]) == 0 && pcapVariant(b) != nil
 }
 
 func (p *pcap) lengths(b []byte) (captured, length uint32) {
@@ -65,7 +65,7 @@ func (p *pcap) size(b []byte) (int, error) {
 	if len(b) < pcapRecordHeader {
 		return pcapRecordHeader, nil
 	}
-	if p.isFileHeader(b) {
+	if p.header == 0 || isPcapHeader(b) {
 		return pcapFileHeader, nil
 	}
 	captured, length := p.lengths(b)
@@ -79,7 +79,7 @@ func (p *pcap) size(b []byte) (int, error) {
 }
 
 func (p *pcap) read(record []byte, c *cursor) error {
-	if p.isFileHeader(record) {
+	if p.header == 0 || isPcapHeader(record) {
 		return readPcapHeader(record, c)
 	}
 	_, length := p.lengths(record)
@@ -127,24 +127,4 @@ func (p *pcap) likely(b []byte, near int64) int {
 		return 0
 	}
 	return p.header + int(min(captured, maxRecord))
-}
-
-func (p *pcap) skim(b []byte, stop int, times []int64, lengths []uint32) (packets, size int) {
-	if p.header == 0 || p.link == dissect.ERF {
-		return 0, 0
-	}
-	order, header, unit := p.byteOrder, p.header, p.unit
-	lengths = lengths[:len(times)]
-	stop = min(stop, len(b)-pcapRecordHeader+1)
-	for ; size < stop && packets < len(times); packets++ {
-		h := (*[pcapRecordHeader]byte)(b[size : size+pcapRecordHeader])
-		captured, length := order.u32(h[8:]), order.u32(h[12:])
-		next := size + header + int(captured)
-		if length-1 >= pcapUsualSnap || captured > length || next > len(b) {
-			break
-		}
-		times[packets], lengths[packets] = stamp(order.u32(h[:]), order.u32(h[4:]), unit), length
-		size = next
-	}
-	return packets, size
 }

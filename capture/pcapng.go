@@ -1,8 +1,6 @@
 package capture
 
 import (
-	"encoding/binary"
-
 	"github.com/trafficstat/trafficstat/internal/dissect"
 )
 
@@ -193,34 +191,3 @@ func (p *pcapng) likely(b []byte, _ int64) int {
 	}
 	return int(size)
 }
-
-func (p *pcapng) skim(b []byte, stop int, times []int64, lengths []uint32) (packets, size int) {
-	if p.big {
-		return 0, 0
-	}
-	order, ports := binary.LittleEndian, p.ports
-	lengths = lengths[:len(times)]
-	stop = min(stop, len(b)-ngMinPacket+1)
-	for ; size < stop && packets < len(times); packets++ {
-		h := (*[ngPacketHeader]byte)(b[size : size+ngPacketHeader])
-		block, id, captured, length := order.Uint32(h[4:]), order.Uint32(h[8:]), order.Uint32(h[20:]), order.Uint32(h[24:])
-		next := size + int(block)
-		if order.Uint32(h[:]) != ngEnhanced || length > pcapUsualSnap || captured > length || uint64(id) >= uint64(len(ports)) {
-			break
-		}
-		bare := ngMinPacket + (captured+3)&^3
-		if block != bare && (block != bare+12 || next > len(b) || !isFlagsOnly(b[next-16:])) {
-			break
-		}
-		port, ticks := &ports[id], uint64(order.Uint32(h[12:]))<<32|uint64(order.Uint32(h[16:]))
-		if next > len(b) || order.Uint32(b[next-4:next]) != block || ticks >= port.plainTicks {
-			break
-		}
-		times[packets], lengths[packets] = int64(ticks*port.clock.unit)+port.clock.offset, length
-		size = next
-	}
-	return packets, size
-}
-
-// isFlagsOnly reports whether 12 bytes of little-endian options are just the flags and the end mark.
-func isFlagsOnly(options []byte) bool { return binary.LittleEndian.Uint32(options) == 4<<16|2 }

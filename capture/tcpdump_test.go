@@ -119,7 +119,7 @@ func variedFile(t *testing.T, link int, snapped bool) string {
 		}
 		file = append(file, pcapRecord(little, i, len(frame), frame[:captured])...)
 	}
-	path := filepath.Join(t.TempDir(), "varied.pcap")
+	path := filepath.Join(t.TempDir(), fmt.Sprintf("link-%d.pcap", link))
 	if err := os.WriteFile(path, file, 0o644); err != nil {
 		t.Fatal(err)
 	}
@@ -180,7 +180,11 @@ func TestFilterAgreesWithTcpdump(t *testing.T) {
 	compared += compareWithTcpdump(t, whole, share(mixed, 20, 0), "-O")
 	compared += compareWithTcpdump(t, variedFile(t, dissect.Ethernet, true), share(slices.DeleteFunc(slices.Concat(listed, mixed[:300]), hasIdleMask), 8, 0), "-O")
 	for _, link := range []int{dissect.Raw, dissect.Null, dissect.PPP, dissect.SLL, dissect.CiscoHDLC, dissect.Radiotap} {
-		compared += compareWithTcpdump(t, variedFile(t, link, false), share(append(listed, "inbound", "outbound"), 8, link), "-O")
+		// With "pppoes" behind radiotap, tcpdump keeps two offsets in one register and matches nothing.
+		exprs := slices.DeleteFunc(append(expressions(), "inbound", "outbound"), func(expr string) bool {
+			return link == dissect.Radiotap && strings.HasPrefix(expr, "pppoes")
+		})
+		compared += compareWithTcpdump(t, variedFile(t, link, false), share(exprs, 8, link), "-O")
 	}
 	t.Log(compared, "comparisons")
 }

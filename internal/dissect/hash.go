@@ -11,14 +11,13 @@ func mix(hash, word uint64) uint64 {
 	return high ^ low
 }
 
+// mixBytes folds in at least 8 bytes. The last word may overlap the one before.
 func mixBytes(hash uint64, b []byte) uint64 {
-	for ; len(b) >= 8; b = b[8:] {
+	last := binary.LittleEndian.Uint64(b[len(b)-8:])
+	for ; len(b) > 8; b = b[8:] {
 		hash = mix(hash, binary.LittleEndian.Uint64(b))
 	}
-	for _, c := range b {
-		hash = bits.RotateLeft64(hash, 8) ^ uint64(c)
-	}
-	return mix(hash, uint64(len(b)))
+	return mix(hash, last)
 }
 
 // Hashes returns a hash of the packet's one-way flow (addresses, protocol and

@@ -152,7 +152,8 @@ type program struct {
 
 type step struct {
 	test
-	yes, no int // the next step, or accept or reject
+	yes, no int  // the next step, or accept or reject
+	fixed   bool // the test is of a field at a fixed offset
 }
 
 const accept, reject = -1, -2
@@ -169,7 +170,7 @@ func (g *program) emit(c *condition, yes, no int) int {
 	case isOr:
 		return g.emit(c.left, yes, g.emit(c.right, yes, no))
 	}
-	g.steps = append(g.steps, step{c.test, yes, no})
+	g.steps = append(g.steps, step{c.test, yes, no, c.test.value == nil && !g.variable && !c.test.field.afterIPv4})
 	return len(g.steps) - 1
 }
 
@@ -178,9 +179,12 @@ func (g *program) run(p *packet) bool {
 	for at >= 0 && !p.failed {
 		s := &g.steps[at]
 		var v uint32
-		if s.value != nil {
+		switch offset := int(s.field.offset); {
+		case s.fixed && offset+4 <= len(p.data):
+			v = binary.BigEndian.Uint32(p.data[offset:]) >> ((32 - 8*s.field.size) & 31)
+		case s.value != nil:
 			v = s.value.of(p)
-		} else {
+		default:
 			v = p.load(&s.field, 0)
 		}
 		if at = s.no; v&s.mask-s.low <= s.high-s.low {
