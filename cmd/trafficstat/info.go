@@ -22,13 +22,16 @@ func infoCommand() command {
 		define: func(flags *pflag.FlagSet) action {
 			out, in := outputFlags(flags), inputFlags(flags)
 			return func(ctx context.Context, env *environment, paths []string) error {
+				if err := out.check(env, paths); err != nil {
+					return err
+				}
 				in.Want, in.Table.PreferTimes = trace.WantTotals, true
 				t, err := in.load(ctx, env, paths)
 				if err != nil {
 					return err
 				}
 				defer t.Close()
-				return out.write(env.stdout, plan.Info(t))
+				return out.deliver(env, plan.Info(t))
 			}
 		},
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"io"
 
 	"github.com/spf13/pflag"
@@ -13,12 +14,16 @@ import (
 type output struct {
 	format  string
 	verbose bool
+	html    string
+	plots   string
 }
 
 func outputFlags(flags *pflag.FlagSet) *output {
 	out := &output{}
 	choiceFlag(flags, &out.format, "format", "text", []string{"text", "json", "csv"}, "the `FORM` of the result")
 	flags.BoolVarP(&out.verbose, "verbose", "v", false, "give every estimate and warning in full")
+	flags.StringVar(&out.html, "html", "", "also write a page with figures to this `FILE`")
+	flags.StringVar(&out.plots, "plots", "", "also write each figure as SVG and CSV in this `DIR`")
 	seedFlag(flags)
 	return out
 }
@@ -26,6 +31,12 @@ func outputFlags(flags *pflag.FlagSet) *output {
 // seedFlag lets scripts pass --seed to any command. Only generate draws on it.
 func seedFlag(flags *pflag.FlagSet) {
 	flags.Uint64("seed", 0, "accepted for scripts: no analysis is random, so `N` changes nothing")
+}
+
+// deliver writes the files first, since a closed pipe ends the process, and
+// the result even if they fail.
+func (out *output) deliver(env *environment, r *plan.Result) error {
+	return errors.Join(out.draw(env, r), out.write(env.stdout, r))
 }
 
 func (out *output) write(w io.Writer, r *plan.Result) error {

@@ -27,6 +27,10 @@ func (q *query) finish(flags *pflag.FlagSet) action {
 		if err := q.check(in, paths); err != nil {
 			return err
 		}
+		if err := out.check(env, paths); err != nil {
+			return err
+		}
+		q.options.Figures = out.draws()
 		in.Want, in.Hint, in.Table.NeedTraffic = q.want, q.options.SlotHint(), q.sizing
 		t, err := q.load(ctx, env, in, paths)
 		if err != nil {
@@ -37,7 +41,7 @@ func (q *query) finish(flags *pflag.FlagSet) action {
 		if err != nil {
 			return err
 		}
-		if err := out.write(env.stdout, result); err != nil {
+		if err := out.deliver(env, result); err != nil {
 			return err
 		}
 		if q.onLink && result.TargetMissed() {

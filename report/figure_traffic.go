@@ -1,0 +1,164 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/trafficstat/trafficstat/internal/chart"
+	"github.com/trafficstat/trafficstat/internal/units"
+	"github.com/trafficstat/trafficstat/plan"
+	"github.com/trafficstat/trafficstat/series"
+)
+
+func timeAxis(origin time.Time) chart.Axis {
+	return chart.Axis{Label: "Time", Column: "time", Unit: chart.Time, Origin: origin}
+}
+
+// slots converts a number of slots to seconds, or leaves it alone for bare numbers.
+func (c *composer) slots(n float64) float64 { return n * *cmp.Or(c.Trace.SlotSeconds, new(1.0)) }
+
+// lasting writes a number of slots as a time, or as a count of bare numbers.
+func (c *composer) lasting(n int) string {
+	if c.Trace.SlotSeconds == nil {
+		return units.Count(n) + " " + plural(n, "value")
+	}
+	return units.Seconds(c.slots(float64(n)))
+}
+
+func (c *composer) timelines() []figure {
+	var figures []figure
+	for i, view := range c.figures.Traffic.Views {
+		f := c.timeline(view)
+		f.Name, f.Title = "traffic", "The whole trace: "+c.lasting(view.To-view.From)
+		if f.Wide = i == 0 || len(c.figures.Traffic.Views) == 2; i > 0 {
+			around := "the highest value"
+			if c.figures.Bursts != nil && len(c.figures.Bursts.Points) > 0 {
+				around = "the worst burst"
+			}
+			f.Name, f.Title = fmt.Sprintf("traffic-zoom-%d", i), c.lasting(view.To-view.From)+" around "+around
+		}
+		figures = append(figures, f)
+	}
+	return figures
+}
+
+func (c *composer) timeline(view plan.Timeline) figure {
+	var f figure
+	all := c.figures.Traffic
+	f.chart.X, f.chart.Y = timeAxis(all.Start), rateAxis("Rate")
+	if all.Slot == 0 {
+		f.chart.X = chart.Axis{Label: "Position in the series", Column: "position"}
+	}
+	format := units.Rate
+	if !all.InBps {
+		f.chart.Y, format = chart.Axis{Label: c.valueLabel(), Column: "value", FromZero: c.Trace.Unit != series.Plain}, digits(4)
+	}
+	steps := func(values []float64) []chart.Point {
+		points := make([]chart.Point, len(values))
+		for i, v := range values {
+			from := view.From + i*view.Step
+			points[i] = chart.Point{X: c.slots(float64(from)), Y: v, Width: c.slots(float64(min(view.Step, view.To-from)))}
+		}
+		return points
+	}
+	peak, busiest := highest(view.Highest), highest(view.Mean)
+	if view.Step == 1 {
+		f.add("each "+c.slotName(), chart.Steps, dataStyle, steps(view.Mean)...)
+		f.Caption = fmt.Sprintf("Each step is one %s; the highest is %s.", c.slotName(), format(peak))
+	} else {
+		f.add("highest "+c.slotName(), chart.Area, dataStyle, steps(view.Highest)...)
+		f.add("mean over "+c.lasting(view.Step), chart.Steps, dataStyle, steps(view.Mean)...)
+		if c.Trace.Unit == series.Plain {
+			f.chart.Series[0].Kind, f.chart.Series[0].Style = chart.Steps, secondStyle
+			f.add("lowest "+c.slotName(), chart.Steps, chart.Style{Colour: chart.Purple, Dash: chart.Dotted}, steps(view.Lowest)...)
+		}
+		f.Caption = fmt.Sprintf("Means over %s reach %s, and the highest %s %s.", c.lasting(view.Step), format(busiest), c.slotName(), format(peak))
+		if f.chart.Y.Log = f.chart.Y.FromZero && peak > 15*busiest; f.chart.Y.Log {
+			f.Caption += " The scale is logarithmic."
+		}
+	}
+	for _, gap := range view.Missing {
+		f.shade("not measured", c.slots(float64(gap.From)), c.slots(float64(gap.To)), chart.Grey)
+	}
+	if c.answer.Target != nil {
+		c.drawLink(&f, view, peak)
+	} else {
+		f.level("overall mean: "+format(all.Mean), all.Mean, givenStyle)
+	}
+	return f
+}
+
+// highest passes over NaN, which cmp.Compare puts below every number.
+func highest(values []float64) float64 { return slices.MaxFunc(values, cmp.Compare) }
+
+func (c *composer) slotName() string {
+	if c.Trace.SlotSeconds == nil {
+		return "value"
+	}
+	return c.lasting(1) + " slot"
+}
+
+func (c *composer) valueLabel() string {
+	return capitalised(cmp.Or(perSlotUnit(c.Trace), " value")[1:])
+}
+
+// drawLink adds the rates, the busy period and the worst bursts.
+func (c *composer) drawLink(f *figure, view plan.Timeline, peak float64) {
+	target, start := c.answer.Target, c.figures.Traffic.Start
+	sources, each := float64(max(target.Sources, 1)), ""
+	if sources > 1 {
+		each = " for each source"
+	}
+	since := func(t time.Time) float64 { return t.Sub(start).Seconds() }
+	from, to := c.slots(float64(view.From)), c.slots(float64(view.To))
+	if target.RateBps > 0 {
+		f.level("the link"+each+": "+units.Rate(target.RateBps/sources), target.RateBps/sources, givenStyle)
+	}
+	if rec := c.recommendation(); rec != nil {
+		f.level("recommended"+each+": "+orderRate(rec.Bps/sources), rec.Bps/sources, limitStyle)
+		if busy := rec.BusyPeriod; busy != nil && since(busy.From) < to && since(busy.To) > from {
+			f.shade("busy period", max(since(busy.From), from), min(since(busy.To), to), chart.Amber)
+		}
+	}
+	var marks []chart.Point
+	for i, burst := range c.figures.Bursts.Points {
+		if first, last := max(since(burst.From), from), min(since(burst.To), to); first <= last {
+			at := (first + last) / 2
+			column := min(int((at-from)/c.slots(float64(view.Step))), len(view.Highest)-1)
+			marks = append(marks, chart.Point{X: at, Y: view.Highest[column], Note: fmt.Sprintf("number %d, %s dropped", i+1, units.Bytes(burst.DroppedBytes))})
+		}
+	}
+	f.add("worst bursts", chart.Marks, chart.Style{Colour: chart.Ink, Shape: chart.Pointer}, marks...)
+	if view.Step == 1 || view.From > 0 || view.To < *c.Trace.Slots {
+		return
+	}
+	if sources == 1 && peak > c.figures.Link.Bps {
+		f.Caption += " Traffic above the link's rate waits in the buffer, and is lost only when that is full."
+	}
+	if target.Growth != 0 {
+		f.Caption += " The traffic is drawn with its growth."
+	}
+}
+
+func (c *composer) windowRates(busiest plan.Window) figure {
+	windows := c.answer.Windows
+	f := figure{Name: "windows", Title: "Rate for each window", Wide: true}
+	f.chart.X, f.chart.Y = timeAxis(windows[0].From), rateAxis("Rate")
+	add := func(name string, style chart.Style, rate func(plan.Window) *float64) {
+		f.add(name, chart.Steps, style, mapped(windows, func(w plan.Window) chart.Point {
+			return chart.Point{X: w.From.Sub(windows[0].From).Seconds(), Y: *cmp.Or(rate(w), new(math.NaN())), Width: w.To.Sub(w.From).Seconds()}
+		})...)
+	}
+	add("recommended", dataStyle, func(w plan.Window) *float64 { return w.RecommendedBps })
+	add("needed, with no margin", secondStyle, func(w plan.Window) *float64 { return w.ReplayBps })
+	add("mean", referenceStyle, func(w plan.Window) *float64 { return w.MeanBps })
+	if rec := c.recommendation(); rec != nil {
+		f.level("recommended for the whole trace: "+orderRate(rec.Bps), rec.Bps, limitStyle)
+	}
+	f.Caption = fmt.Sprintf("Each window is sized from its own traffic alone. The most demanding, from %s, calls for %s.",
+		units.Moment(busiest.From, slotOf(c.Trace)), orNone(busiest.RecommendedBps, orderRate))
+	return f
+}

@@ -1,0 +1,162 @@
+package report
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"embed"
+	"encoding/base64"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/trafficstat/trafficstat/internal/safetext"
+	"github.com/trafficstat/trafficstat/internal/units"
+	"github.com/trafficstat/trafficstat/plan"
+)
+
+// HTMLOptions say how the result was made, for the end of the page. Both may be empty.
+type HTMLOptions struct {
+	Command []string // the program and its arguments
+	Version string
+}
+
+//go:embed assets
+var assets embed.FS
+
+// HTML writes the result as one page that needs no network and no script.
+// Set plan.Options.Figures to get the sizing and traffic figures too.
+func HTML(w io.Writer, r *plan.Result, o HTMLOptions) error {
+	layout, err := template.New("page.html").Funcs(template.FuncMap{"text": prose, "name": shortName}).ParseFS(assets, "assets/page.html")
+	if err != nil {
+		return err
+	}
+	style, script := asset("page.css"), asset("hover.js")
+	return layout.Execute(w, struct {
+		*document
+		Command, Version, Policy string
+		Style                    template.CSS
+		Script                   template.JS
+	}{
+		newDocument(r), commandLine(o.Command), o.Version,
+		fmt.Sprintf("default-src 'none'; img-src data:; style-src '%s'; script-src '%s'; base-uri 'none'; form-action 'none'", digest(style), digest(script)),
+		template.CSS(style), template.JS(script),
+	})
+}
+
+// asset drops the carriage returns of a Windows checkout, as a browser does before it checks a digest.
+func asset(name string) string {
+	content, _ := assets.ReadFile("assets/" + name) // embedded
+	return strings.ReplaceAll(string(content), "\r", "")
+}
+
+func digest(content string) string {
+	sum := sha256.Sum256([]byte(content))
+	return "sha256-" + base64.StdEncoding.EncodeToString(sum[:])
+}
+
+// Every text and table has a limit, and so the page has one.
+const (
+	longestName  = 120
+	longestProse = 1200
+	mostRows     = 100
+)
+
+func prose(text string) string     { return clipped(text, longestProse) }
+func shortName(text string) string { return clipped(text, longestName) }
+
+// clipped keeps both ends, since paths differ at the end.
+func clipped(text string, most int) string {
+	runes := []rune(safetext.Line(text))
+	if len(runes) <= most {
+		return string(runes)
+	}
+	return string(runes[:most/2]) + "…" + string(runes[len(runes)-most/2:])
+}
+
+// commandLine quotes the words for a POSIX shell.
+func commandLine(words []string) string {
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./:=,%+@"
+	quoted := slices.Clone(words)
+	for i, word := range words {
+		if word == "" || strings.Trim(word, plain) != "" {
+			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(quoted, " ")
+}
+
+// A document is what the page says, in order.
+type document struct {
+	Kind, Subject string
+	Headline      string
+	Summary       []string
+	Facts         []fact
+	Targets       *htmlTable
+	Cautions      []caution
+	Assumptions   []string
+	Sections      []section
+}
+
+// A fact is a figure that is set large.
+type fact struct{ Label, Value, Note string }
+
+type section struct {
+	ID, Title string
+	Blocks    []block
+}
+
+// A block shows whichever of its fields are set, in their order.
+type block struct {
+	Heading, Text string
+	Table         *htmlTable
+	Code          string
+	Notes         []caution
+	Figures       []figure
+}
+
+// An htmlTable has the header as its first row.
+type htmlTable struct {
+	Rows      [][]string
+	Highlight int // a row to stress, or 0
+	Footnote  string
+}
+
+// limited cuts a table to mostRows and says where the rest is.
+func limited(rows [][]string, what string) *htmlTable {
+	if more := len(rows) - 1 - mostRows; more > 0 {
+		return &htmlTable{Rows: rows[:mostRows+1], Footnote: fmt.Sprintf("And %s more %s; --format json lists them all.", units.Count(more), what)}
+	}
+	return &htmlTable{Rows: rows}
+}
+
+// A composer turns a result into a document.
+type composer struct {
+	*plan.Result
+	figures *plan.Figures // empty if the result has none
+	answer  plan.Answer   // the one that the figures go with
+	notes   notes
+}
+
+func newDocument(r *plan.Result) *document {
+	c := &composer{Result: r, figures: cmp.Or(r.Figures, &plan.Figures{})}
+	row := r.Rows()[c.figures.Row]
+	c.answer, c.notes = row.Answer, notesFor(r, row)
+	d := c.opening()
+	sections := []section{c.classes(), c.windows(), c.sizing(), c.traffic(), c.dependence(), c.tails(), c.mean()}
+	sections = append(sections, c.notes.unplaced(), c.inputs())
+	d.Sections = slices.DeleteFunc(sections, func(s section) bool { return s.Blocks == nil })
+	return d
+}
+
+// recommendation is nil unless a rate was recommended.
+func (c *composer) recommendation() *plan.Recommendation {
+	if c.answer.Rate == nil {
+		return nil
+	}
+	return c.answer.Rate.Recommended
+}
+
+// sentence gives a clause its capital and full stop.
+func sentence(clause string) string { return capitalised(strings.TrimSuffix(clause, ".")) + "." }

@@ -1,0 +1,142 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/trafficstat/trafficstat/internal/units"
+	"github.com/trafficstat/trafficstat/plan"
+)
+
+// opening is the answer, the warnings that bear on it, and what it assumes.
+func (c *composer) opening() *document {
+	d := &document{Kind: "Link sizing", Subject: c.Trace.Name, Cautions: c.notes.about("")}
+	switch {
+	case c.Target == nil:
+		d.Kind = "Traffic analysis"
+		findings := append(c.findings(), sentence(tracePhrase(c.Trace)))
+		d.Headline, d.Summary, d.Facts = findings[0], findings[1:], c.traceFacts()
+		return d
+	case c.recommendation() != nil:
+		c.openWithRate(d)
+	case c.answer.Loss != nil:
+		c.openWithLoss(d)
+	case c.answer.Buffer != nil && c.answer.Buffer.Replay != nil:
+		c.openWithBuffer(d)
+	default:
+		d.Headline = "The first target has no answer."
+	}
+	if load := loadPhrase(c.answer.Target); load != "" {
+		d.Summary = slices.Insert(d.Summary, 0, load)
+	}
+	if c.Table != nil {
+		d.Summary = append(d.Summary, fmt.Sprintf("That is one of %s targets, and the one that the figures show.", units.Count(len(c.Table))))
+		d.Targets = c.targets()
+	}
+	d.Facts, d.Assumptions = append(d.Facts, c.traceFacts()...), c.assumptions()
+	return d
+}
+
+func (c *composer) openWithRate(d *document) {
+	a, rec := c.answer, c.recommendation()
+	d.Headline, d.Summary = rateHeadline(a), []string{makeUp(a)}
+	if rec.BusyPeriod != nil {
+		d.Summary = append(d.Summary, "The busy period is "+periodPhrase(*rec.BusyPeriod, slotOf(c.Trace))+".")
+	}
+	if n := a.Rate.SourcesThatFit; n != nil {
+		d.Summary = append(d.Summary, fmt.Sprintf("Independent copies of this traffic that a %s link carries within the target: %s.", units.Rate(a.Target.RateBps), units.Count(*n)))
+	}
+	if a.Loss != nil {
+		d.Summary = append(d.Summary, lossHeadline(a))
+	}
+	margin := "with a margin for other days"
+	if rec.AtLeast {
+		margin = "the true need may be far higher"
+	}
+	d.Facts = []fact{
+		{strings.TrimSpace("Provision " + atLeast(rec.AtLeast)), orderRate(rec.Bps), margin},
+		{"Needed, with no margin", units.Rate(rec.TraceBps), "just meets the target"},
+	}
+}
+
+func (c *composer) openWithLoss(d *document) {
+	l := c.answer.Loss
+	d.Headline = lossHeadline(c.answer)
+	d.Facts = []fact{
+		{strings.TrimSpace("Loss " + atLeast(l.AtLeast)), units.Ratio(l.Ratio), units.Bytes(l.DroppedBytes) + " dropped"},
+		{"Delay", units.Seconds(l.P99DelaySeconds), "99th percentile"},
+	}
+}
+
+func (c *composer) openWithBuffer(d *document) {
+	b := c.answer.Buffer
+	d.Headline = bufferHeadline(c.answer)
+	add := func(label string, size *plan.BufferSize) {
+		if size != nil {
+			d.Facts = append(d.Facts, fact{strings.TrimSpace(label), orderBytes(size.Bytes), units.Seconds(size.DelaySeconds) + " of delay when full"})
+		}
+	}
+	add("Provision "+atLeast(b.AtLeast), b.Recommended)
+	add("Needed, with no margin", traceBuffer(b))
+}
+
+// findings has a sentence for each analysis of a result that sizes nothing.
+func (c *composer) findings() []string {
+	var found []string
+	if c.Hurst != nil {
+		found = append(found, fmt.Sprintf("Dependence is %s.", c.Hurst.Verdict))
+	}
+	if c.Tail != nil {
+		found = append(found, fmt.Sprintf("The tail of the %s is %s.", c.Tail.Values.Name, c.Tail.Values.Verdict))
+	}
+	if c.Mean != nil && c.Mean.LRDBM != nil {
+		found = append(found, c.meanSentence())
+	}
+	return found
+}
+
+func (c *composer) traceFacts() []fact {
+	s := c.Trace
+	var facts []fact
+	if s.MeanBps != nil {
+		facts = append(facts, fact{"Mean", units.Rate(*s.MeanBps), "as measured"})
+	}
+	if s.PeakBps != nil {
+		facts = append(facts, fact{"Peak", units.Rate(*s.PeakBps), "over " + units.Seconds(*s.SlotSeconds) + ", as measured"})
+	}
+	return facts
+}
+
+func (c *composer) assumptions() []string {
+	t := c.answer.Target
+	traffic := "The traffic to come is like this trace: " + tracePhrase(c.Trace) + "."
+	if t.Growth == 0 && t.Sources == 0 {
+		traffic += " Nothing is added for growth."
+	}
+	measure := "Loss is the share of bytes that find the buffer full and are dropped."
+	if t.Criterion == "overflow" {
+		measure = "Overflow is the share of time that a queue with no limit would hold more than the buffer."
+	}
+	assumed := []string{traffic, "The link sends at a constant rate from one first-in, first-out buffer, and senders do not slow down when it fills.", measure}
+	if t.Sources > 1 {
+		assumed = append(assumed, "The sources are independent: they do not burst together more often than by chance.")
+	}
+	if rec := c.recommendation(); rec != nil && !rec.AtLeast {
+		assumed = append(assumed, fmt.Sprintf("The margin is meant to make the rate enough in the long run for %s of traces like this one.", units.Ratio(t.Confidence)))
+	}
+	return assumed
+}
+
+func (c *composer) answerColumns() []column { return (&text{Result: c.Result}).answerColumns() }
+
+func (c *composer) targets() *htmlTable {
+	columns := c.answerColumns()
+	rows := [][]string{append(titles(columns), "Warnings")}
+	for _, row := range c.Table {
+		rows = append(rows, append(cells(columns, row.Answer), listOrNone(codes(row.Warnings, ""))))
+	}
+	table := limited(rows, "targets")
+	table.Highlight = c.figures.Row + 1
+	return table
+}
