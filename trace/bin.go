@@ -26,6 +26,9 @@ func (a *assembly) traceOf(name string, from *tally) (*Trace, error) {
 		return t, nil
 	}
 	log, err := packetlog.Join(a.store, from.writers...)
+	if err == nil && a.Want >= WantPackets {
+		log, err = log.Untangled()
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -124,7 +124,7 @@ func (l *listing) totalSize() (total int64) {
 	return total
 }
 
-func (l *listing) warnings() []warning.Warning {
+func (l *listing) skipWarnings() []warning.Warning {
 	const named = 5
 	if len(l.skipped) == 0 {
 		return nil

@@ -22,7 +22,7 @@ func share[T int64 | float64](part, whole T) string {
 }
 
 func (a *assembly) warn(t *Trace) {
-	w := warnings(a.listing.warnings())
+	w := warnings(a.skipWarnings())
 	a.passOnFileWarnings(&w)
 	a.warnOfLostPackets(&w, t.Totals)
 	a.warnOfVoids(&w)

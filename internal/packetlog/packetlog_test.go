@@ -2,6 +2,7 @@ package packetlog
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"path/filepath"
@@ -41,19 +42,21 @@ func write(tb testing.TB, store *Store, files [][]packet) *Log {
 	return log
 }
 
-func checkReplay(t *testing.T, log *Log, files [][]packet) {
+func checkReplay(t *testing.T, files [][]packet, logs ...*Log) {
 	t.Helper()
 	want := slices.Concat(files...)
 	slices.SortStableFunc(want, func(a, b packet) int { return cmp.Compare(a.time, b.time) })
-	var got []packet
-	err := log.Replay(func(times []int64, lengths []uint32) error {
-		for i, at := range times {
-			got = append(got, packet{at, lengths[i]})
+	for _, log := range logs {
+		var got []packet
+		err := log.Replay(func(times []int64, lengths []uint32) error {
+			for i, at := range times {
+				got = append(got, packet{at, lengths[i]})
+			}
+			return nil
+		})
+		if err != nil || !slices.Equal(got, want) {
+			t.Errorf("replay gave %d packets and %v; want the %d in stable time order", len(got), err, len(want))
 		}
-		return nil
-	})
-	if err != nil || !slices.Equal(got, want) {
-		t.Errorf("replay gave %d packets and %v; want the %d in stable time order", len(got), err, len(want))
 	}
 }
 
@@ -81,8 +84,15 @@ func TestReplayIsAStableSort(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			for _, n := range []int{0, 1, 3} {
-				files := makeFiles(n, 20_000, timeOf)
-				checkReplay(t, write(t, NewStore(50_000), files), files)
+				files := makeFiles(n, 12_000, timeOf)
+				log := write(t, NewStore(50_000), files)
+				untangled, err := log.Untangled()
+				if err != nil {
+					t.Fatal(err)
+				}
+				checkReplay(t, files, log, untangled)
+				log.piece = 32
+				checkReplay(t, files, log)
 			}
 		})
 	}
@@ -93,7 +103,7 @@ func TestStoreStaysInMemoryWithoutATemporaryFolder(t *testing.T) {
 	t.Setenv("TMPDIR", missing)
 	t.Setenv("TMP", missing)
 	store, files := NewStore(100), makeFiles(1, 5000, inOrder)
-	checkReplay(t, write(t, store, files), files)
+	checkReplay(t, files, write(t, store, files))
 	if _, cause := store.Fallback(); cause == nil {
 		t.Error("the fallback was not reported")
 	}
@@ -101,11 +111,15 @@ func TestStoreStaysInMemoryWithoutATemporaryFolder(t *testing.T) {
 
 func BenchmarkReplay(b *testing.B) {
 	const packets = 1 << 20
-	log := write(b, NewStore(0), makeFiles(1, packets, inOrder))
-	for b.Loop() {
-		if err := log.Replay(func([]int64, []uint32) error { return nil }); err != nil {
-			b.Fatal(err)
-		}
+	for _, files := range []int{1, 2, 16} {
+		b.Run(fmt.Sprint(files, " files at once"), func(b *testing.B) {
+			log := write(b, NewStore(0), makeFiles(files, packets/files, inOrder))
+			for b.Loop() {
+				if err := log.Replay(func([]int64, []uint32) error { return nil }); err != nil {
+					b.Fatal(err)
+				}
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*packets), "ns/packet")
+		})
 	}
-	b.ReportMetric(float64(b.Elapsed())/float64(b.N*packets), "ns/packet")
 }
