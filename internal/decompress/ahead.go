@@ -26,7 +26,7 @@ type ahead struct {
 // readAhead runs produce on a goroutine of its own and returns what it writes.
 func readAhead(produce func(io.Writer) error) io.ReadCloser {
 	a := &ahead{
-		full:   make(chan []byte, aheadBuffers),
+		full:   make(chan []byte, aheadBuffers+1), // so that the last send never blocks
 		free:   make(chan []byte, aheadBuffers),
 		closed: make(chan struct{}),
 	}

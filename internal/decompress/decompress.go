@@ -11,9 +11,10 @@ import (
 	"io"
 	"regexp"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
+
+	"github.com/trafficstat/trafficstat/internal/decompress/gunzip"
 )
 
 // MaxWindow is the most history, in bytes, that a stream may ask its decoder to
@@ -70,7 +71,7 @@ func expand(name string, in *bufio.Reader, w io.Writer) (err error) {
 	var decoder io.Reader
 	switch name {
 	case "gzip":
-		decoder, err = gzip.NewReader(in)
+		return gunzip.Expand(w, in)
 	case "zstd":
 		var z *zstd.Decoder
 		if z, err = zstd.NewReader(in, zstd.WithDecoderMaxWindow(MaxWindow), zstd.WithDecoderMaxMemory(MaxWindow)); err == nil {
