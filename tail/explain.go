@@ -71,7 +71,7 @@ func (a *analysis) explain(r *Result, j judgement) {
 	}
 	alpha := j.best.lambda
 	if r.Hill != nil {
-		if r.Hill.Alpha < 1.5*alpha && r.Hill.Alpha > alpha/2 {
+		if r.Hill.Alpha < 2*alpha && r.Hill.Alpha > alpha/2 {
 			alpha = r.Hill.Alpha
 		} else if a.K == 0 && r.Hill.Alpha > alpha {
 			r.Warnings = append(r.Warnings, warning.New(warning.TailShifted,

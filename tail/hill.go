@@ -143,7 +143,8 @@ func gammaInterval(n, confidence float64) (low, high float64) {
 		return law.Quantile((1 - confidence) / 2), law.Quantile((1 + confidence) / 2)
 	}
 	center, spread := 1-1/(9*n), normalQuantile(confidence)/(3*math.Sqrt(n)) // Wilson and Hilferty
-	return math.Pow(center-spread, 3), math.Pow(center+spread, 3)
+	low, high = center-spread, center+spread
+	return low * low * low, high * high * high
 }
 
 func normalQuantile(confidence float64) float64 {

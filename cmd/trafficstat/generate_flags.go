@@ -29,8 +29,8 @@ type generateFlags struct {
 func defineGenerateFlags(flags *pflag.FlagSet) *generateFlags {
 	g := &generateFlags{flags: flags, parameters: pflag.NewFlagSet("", pflag.ContinueOnError)}
 	flags.StringVarP(&g.output, "output", "o", "-", "write to `FILE`; .csv and .pcap choose the format, and .gz compresses")
-	choiceFlag(flags, &g.Format, "format", "", []string{"numbers", "text", "csv", "pcap"}, "the `FORMAT`, where text means numbers")
-	slots := pflag.NewFlagSet("", pflag.ContinueOnError)
+	choiceFlag(flags, &g.Format, "format", "", []string{"numbers", "text", "csv", "pcap"}, "write this `KIND` of output (text means numbers)")
+	slots := pflag.NewFlagSet("", pflag.ContinueOnError) // a shorthand counts only if it is there when the flag is added
 	parsedFlag(slots, &g.Slots, "slots", "100000", parseSlotCount, "write `N` slots or values")
 	slots.Lookup("slots").Shorthand = "n"
 	flags.AddFlagSet(slots)

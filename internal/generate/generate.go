@@ -172,10 +172,10 @@ func (r *Run) writeCSV(w io.Writer) error {
 
 func (r *Run) writePcap(w io.Writer) error {
 	out, start := capture.NewWriter(w), r.Start.UnixNano()
-	wire := newWire(r.Seed)
+	wire := newWire(r.Seed, r.Hurst > 0.5 || r.Alpha > 0)
 	err := r.each(func(_ float64, lengths []uint32) error {
 		for i, offset := range wire.offsets(len(lengths), int64(r.Slot)) {
-			if err := out.WritePacket(start+offset, lengths[i]); err != nil {
+			if err := out.WriteFlowPacket(start+offset, lengths[i], wire.flow()); err != nil {
 				return err
 			}
 		}

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/trafficstat/trafficstat/capture"
+	"github.com/trafficstat/trafficstat/tail"
 )
 
 func request(m Model, format Format) Request {
@@ -62,6 +63,18 @@ func TestEveryModelWithAMeanMeetsTheRate(t *testing.T) {
 		q.Rate = 40e6
 		if mean := stat.Mean(numbers(t, q), nil); math.Abs(mean/5000-1) > 0.05 {
 			t.Errorf("%s: %.0f bytes a slot, want 5000", m.Name, mean)
+		}
+	}
+}
+
+func TestFlowSizesHaveTheirTail(t *testing.T) {
+	for heavy, want := range map[bool]tail.Verdict{true: tail.Heavy, false: tail.Light} {
+		w, sizes := newWire(1, heavy), make([]float64, 100_001)
+		for range len(sizes) - 1 {
+			sizes[w.flow()]++
+		}
+		if r, err := tail.Analyze(sizes[:w.flows], tail.Options{}); err != nil || r.Verdict != want {
+			t.Errorf("got %+v, %v; want %s", r, err, want)
 		}
 	}
 }

@@ -81,9 +81,12 @@ type wire struct {
 	times  []int64
 	open   [8]struct{ id, packets uint32 } // the flows in progress, and what each has yet to send
 	flows  uint32
+	heavy  bool // flows have Pareto numbers of packets, not geometric ones
 }
 
-func newWire(seed uint64) *wire { return &wire{random: rand.New(rand.NewPCG(seed, 2))} }
+func newWire(seed uint64, heavy bool) *wire {
+	return &wire{random: rand.New(rand.NewPCG(seed, 2)), heavy: heavy}
+}
 
 // offsets returns n uniformly random times within a slot, in order. The slice is reused.
 func (w *wire) offsets(n int, slot int64) []int64 {
@@ -95,13 +98,18 @@ func (w *wire) offsets(n int, slot int64) []int64 {
 	return w.times
 }
 
-// flow returns the next packet's flow. Flows have Pareto numbers of packets, as real ones tend to.
+// flow returns the next packet's flow.
 func (w *wire) flow() uint32 {
-	const alpha, fewest = 1.3, 3
+	const alpha, fewest, mean = 1.3, 3, 13
 	f := &w.open[w.random.IntN(len(w.open))]
 	if f.packets == 0 {
+		e := w.random.ExpFloat64()
+		packets := 1 + mean*e
+		if w.heavy {
+			packets = min(1e9, fewest*math.Exp(e/alpha))
+		}
 		w.flows++
-		f.id, f.packets = w.flows, uint32(min(1e9, fewest*math.Exp(w.random.ExpFloat64()/alpha)))
+		f.id, f.packets = w.flows, uint32(packets)
 	}
 	f.packets--
 	return f.id

@@ -87,6 +87,9 @@ func sparse(draw independent) independent {
 	}
 }
 
+// mixture names the one law whose tail is mostly out of sight at the sizes studied.
+const mixture = "exponential, 1% of them 10 times as large"
+
 var laws = []law{
 	{"Pareto", tail.Heavy, 1.5, synth.Pareto{Alpha: 1.5}},
 	{"Burr, 1/(1+x^1.5)", tail.Heavy, 1.5, inverse(func(p float64) float64 { return math.Pow(1/p-1, 1/1.5) })},
@@ -119,6 +122,12 @@ var laws = []law{
 	{"uniform", tail.Light, 0, independent((*rand.Rand).Float64)},
 	{"gamma, shape 0.3", tail.Light, 0, gamma(0.3)},
 	{"gamma, shape 3", tail.Light, 0, gamma(3)},
+	{mixture, tail.Light, 0, independent(func(r *rand.Rand) float64 {
+		if r.Float64() < 0.01 {
+			return 10 * r.ExpFloat64()
+		}
+		return r.ExpFloat64()
+	})},
 	{"FGN, H = 0.9", tail.Light, 0, synth.FGN{H: 0.9, Mean: 10}},
 	{"20 Markov on/off sources", tail.Light, 0, synth.MarkovOnOff{TurnOn: 0.02, TurnOff: 0.1, Sources: 20}},
 	{"20 Pareto on/off sources", tail.Light, 0, synth.ParetoOnOff{Alpha: 1.4, MeanOn: 10, MeanOff: 40, Sources: 20}},

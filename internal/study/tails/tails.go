@@ -102,6 +102,13 @@ heavy / inconclusive / light verdicts. The target is 90%% right for Pareto, expo
 Log-normal and Weibull tails lie between light and a power law, so their right verdict is inconclusive.
 
 %s
+With 1,000 values the usual miss is an inconclusive verdict, but about one log-normal sample in ten passes for a power law.
+So can the mixture of exponentials, which shows its true tail in only a hundred or so of 20,000 values and in almost none of 1,000.
+
 Hill's estimate with k chosen from the data, on 20,000 values. The target is an RMSE of at most 0.1 for α = 1.5.
 
-%s`
+%s
+Two rows miss the target. A tail of 3%% holds only 600 values, and the place where it starts has to be found too.
+Added noise shifts a power law, so the bias fades slowly and k has to stay small. Rounding down to whole packets
+is a shift as well, which is why that interval covers too seldom.
+`
