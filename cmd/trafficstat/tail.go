@@ -19,7 +19,7 @@ takes bare numbers, one a line.`,
 			"trafficstat tail file-sizes.txt --k 500",
 		},
 		define: func(flags *pflag.FlagSet) action {
-			q := &query{ask: plan.Tail, want: trace.WantSamples}
+			q := &query{ask: plan.Tail, want: trace.WantAllFlows}
 			tailFlag(flags, &q.options)
 			confidenceFlag(flags, &q.options)
 			return q.finish(flags)
