@@ -98,7 +98,7 @@ func (c *Collector) begin(index, earlier int64) {
 	b := &c.batch
 	*b = Batch{Index: index, Times: b.Times[:0], Recorded: b.Recorded[:0], Headers: b.Headers[:0]}
 	c.framed, c.tally, c.earlier = c.framed[:0], tally{}, earlier
-	c.headers = c.options.Headers || earlier < int64(c.options.SampleHeaders)
+	c.headers = c.options.wantsHeaders(earlier)
 }
 
 // offered returns the packets of this batch, with those that the filter rejected.

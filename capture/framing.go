@@ -5,6 +5,7 @@ import "github.com/trafficstat/trafficstat/internal/dissect"
 const (
 	ethernetMinimum = 60         // bytes that a short frame is padded to, before its FCS
 	ethernetExtra   = 4 + 8 + 12 // FCS, preamble and gap
+	maxTrailer      = 256        // padding, FCS and what taps append
 	maxGiant        = 1 << 20    // twice the largest packet that Linux offloads
 )
 
@@ -21,8 +22,8 @@ func measure(f *Frame, l *dissect.Layers) parts {
 			fcs = 4
 		}
 	}
-	stated := l.IPLength > 0 && l.IPLength >= l.Transport-l.Network && l.Network+l.IPLength <= length
-	if !stated {
+	// Offloaded packets may state no IP length, or a stale one.
+	if trailer := length - l.Network - l.IPLength; l.IPLength == 0 || l.Network+l.IPLength < l.Transport || trailer < 0 || trailer > maxTrailer {
 		return parts{max(0, length-fcs-l.Medium), max(0, length-fcs-l.Network)}
 	}
 	// An IP packet that reaches into the supposed FCS shows that there is none.

@@ -38,6 +38,11 @@ func (o Options) Validate() error {
 	return nil
 }
 
+// wantsHeaders reports whether a batch that follows so many packets has headers.
+func (o *Options) wantsHeaders(earlier int64) bool {
+	return o.Headers || earlier < int64(o.SampleHeaders)
+}
+
 // reframes reports whether lengths depend on the packets' headers.
 func (o *Options) reframes() bool { return o.Framing != FramingRecorded || o.MTU != 0 }
 

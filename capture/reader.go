@@ -66,7 +66,8 @@ func (r *Reader) open(input io.Reader) error {
 		c.format, r.ledger.format = erf{}, "erf"
 		return nil
 	}
-	if len(c.buf) < HeadSize && !errors.Is(c.err, io.EOF) {
+	// Text may be cut short too, and its reader should hear of that.
+	if cut := errors.Is(c.err, io.ErrUnexpectedEOF) && len(c.buf) > 0; len(c.buf) < HeadSize && !cut && !errors.Is(c.err, io.EOF) {
 		return c.err
 	}
 	return ErrNotCapture

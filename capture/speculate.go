@@ -1,5 +1,7 @@
 package capture
 
+import "io"
+
 const (
 	likelySize  = 32       // bytes that format.likely may look at
 	guessChain  = 4        // likely records in a row that make a guess
@@ -12,9 +14,6 @@ const (
 func (c *cursor) speculate(known checkpoint, stop int64) int64 {
 	c.format = known.format
 	c.out.begin(0, known.packets)
-	if c.out.headers && !c.out.options.Headers {
-		return -1 // whether this batch is still in the sample is not known yet
-	}
 	skip := c.guess(known.latest)
 	if skip < 0 {
 		return -1
@@ -23,6 +22,17 @@ func (c *cursor) speculate(known checkpoint, stop int64) int64 {
 	start := c.offset()
 	_, _ = c.scan(stop) // a true error comes up again once the position is verified
 	return start
+}
+
+// settle keeps what speculate read from the guess on if the walk really is there, and else starts over.
+func (c *cursor) settle(file *io.SectionReader, guess int64, actual checkpoint) {
+	if guess == actual.offset && c.format == actual.format && c.out.headers == c.out.options.wantsHeaders(actual.packets) {
+		c.out.earlier = actual.packets
+		return
+	}
+	c.seek(file, actual.offset)
+	c.format = actual.format
+	c.out.begin(0, actual.packets)
 }
 
 // guess returns the first place in the unread bytes where a chain of likely records starts, or -1.

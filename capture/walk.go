@@ -104,11 +104,8 @@ func (w *walk) work(ctx context.Context, worker int) {
 			w.turn.pass()
 			return
 		}
-		if c.ledger = &w.reader.ledger; guess != actual.offset || c.format != actual.format {
-			c.seek(file, actual.offset)
-			c.format = actual.format
-			c.out.begin(0, actual.packets)
-		}
+		c.ledger = &w.reader.ledger
+		c.settle(file, guess, actual)
 		err := w.finish(c, piece, worker)
 		if err == nil {
 			err = ctx.Err()
