@@ -31,8 +31,9 @@ type Timeline struct {
 }
 
 const (
-	mostColumns  = 400
-	closestSlots = 200
+	wholeColumns = 400
+	zoomColumns  = 150
+	closestSlots = 120
 )
 
 // timelines closes in on the worst burst or, without one, on the highest slot.
@@ -47,9 +48,9 @@ func (a *analysis) timelines(bursts []Burst) Timelines {
 	slots := len(a.series.Values)
 	lengths := []int{slots}
 	if middle := int(math.Sqrt(float64(slots) * closestSlots)); middle > 5*closestSlots {
-		lengths = append(lengths, middle)
+		lengths = append(lengths, roundStep(middle))
 	}
-	if slots > mostColumns {
+	if slots > wholeColumns {
 		lengths = append(lengths, closestSlots)
 	}
 	focus := a.focus(bursts)
@@ -85,7 +86,11 @@ func (a *analysis) focus(bursts []Burst) int {
 }
 
 func (a *analysis) timeline(view series.Run, factor float64) Timeline {
-	t := Timeline{Run: view, Step: roundStep((view.To - view.From + mostColumns - 1) / mostColumns)}
+	slots, columns := view.To-view.From, zoomColumns
+	if slots == len(a.series.Values) {
+		columns = wholeColumns
+	}
+	t := Timeline{Run: view, Step: roundStep((slots + columns - 1) / columns)}
 	runs := a.runs
 	for from := view.From; from < view.To; from += t.Step {
 		to := min(from+t.Step, view.To)

@@ -73,23 +73,23 @@ func (f *figure) position(name string, x float64, style chart.Style) {
 	f.chart.Rules = append(f.chart.Rules, chart.Rule{Name: name, At: x, Vertical: true, Style: style})
 }
 
-func (f *figure) shade(name string, from, to float64, colour chart.Colour) {
-	f.chart.Spans = append(f.chart.Spans, chart.Span{Name: name, From: from, To: to, Colour: colour})
+func (f *figure) shade(name string, from, to float64, style chart.Style) {
+	f.chart.Spans = append(f.chart.Spans, chart.Span{Name: name, From: from, To: to, Style: style})
 }
 
 // shadeAround shades the points that label names, each up to halfway to its
 // neighbours on a logarithmic axis.
-func (f *figure) shadeAround(points []chart.Point, label func(i int) (string, chart.Colour)) {
+func (f *figure) shadeAround(points []chart.Point, label func(i int) (string, chart.Style)) {
 	edge := func(i int) float64 {
 		return math.Sqrt(points[max(i-1, 0)].X) * math.Sqrt(points[min(i, len(points)-1)].X)
 	}
 	previous := ""
 	for i := range points {
-		name, colour := label(i)
+		name, style := label(i)
 		if name != "" && name == previous {
 			f.chart.Spans[len(f.chart.Spans)-1].To = edge(i + 1)
 		} else if name != "" {
-			f.shade(name, edge(i), edge(i+1), colour)
+			f.shade(name, edge(i), edge(i+1), style)
 		}
 		previous = name
 	}
@@ -104,6 +104,10 @@ var (
 	limitStyle     = chart.Style{Colour: chart.Red, Dash: chart.Dashed}
 	givenStyle     = chart.Style{Colour: chart.Ink, Dash: chart.DashDot, Shape: chart.Diamond}
 	referenceStyle = chart.Style{Colour: chart.Grey, Dash: chart.Dotted}
+
+	greyShade   = chart.Style{Colour: chart.Grey}
+	amberShade  = chart.Style{Colour: chart.Amber, Dash: chart.Dashed}
+	purpleShade = chart.Style{Colour: chart.Purple, Dash: chart.Dotted}
 )
 
 func rateAxis(label string) chart.Axis {

@@ -38,20 +38,20 @@ func (c *composer) effectiveBandwidth() figure {
 	f.chart.X, f.chart.Y = chart.Axis{Label: "θ (per byte)", Column: "theta_per_byte", Log: true}, rateAxis("Effective bandwidth")
 	f.add(batchName, chart.Line, dataStyle, mapped(batches.Points, bandwidthPoint)...)
 	f.add(cyclesName, chart.Line, secondStyle, mapped(cycles.Points, bandwidthPoint)...)
-	label := func(i int) (string, chart.Colour) {
+	label := func(i int) (string, chart.Style) {
 		switch first, second := unreliableAt(batches.Points, grid[i].At), unreliableAt(cycles.Points, grid[i].At); {
 		case first && second:
-			return "both unreliable", chart.Grey
+			return "both unreliable", greyShade
 		case first:
-			return batchName + " unreliable", chart.Amber
+			return batchName + " unreliable", amberShade
 		case second:
-			return cyclesName + " unreliable", chart.Purple
+			return cyclesName + " unreliable", purpleShade
 		}
-		return "", 0
+		return "", chart.Style{}
 	}
 	f.shadeAround(mapped(grid, bandwidthPoint), label)
 	f.level("needed, by replay", c.recommendation().TraceBps, referenceStyle)
-	f.Caption = "A stricter target or a smaller buffer means a larger θ, and a rate nearer the peak."
+	f.Caption = "A stricter target or a smaller buffer means a larger θ, and a rate nearer the peak. The bands are confidence intervals."
 	if i := slices.IndexFunc(grid, isAnswer); i >= 0 {
 		f.position("θ of the target", grid[i].At, limitStyle)
 		f.Caption += " At this target, " + joinWords(slices.Concat(answerClause(batchName, batches.Points), answerClause(cyclesName, cycles.Points))) + "."
@@ -93,11 +93,11 @@ func (c *composer) batchSizes() figure {
 	}
 	f.add("estimate", chart.Line, dataStyle, points...)
 	f.level("needed, by replay", c.recommendation().TraceBps, referenceStyle)
-	f.shadeAround(points, func(i int) (string, chart.Colour) {
+	f.shadeAround(points, func(i int) (string, chart.Style) {
 		if warning.Has(curve.Points[i].Warnings, warning.FewEffectiveSamples) {
-			return "too few batches carry it", chart.Grey
+			return "too few batches carry it", greyShade
 		}
-		return "", 0
+		return "", chart.Style{}
 	})
 	return f
 }

@@ -64,9 +64,9 @@ func (c *composer) periodogram(a *selfsim.Analysis) figure {
 	f.add(fmt.Sprintf("Whittle fit: H = %.2f", fit.H.Value), chart.Guide, fitStyle, fitted(points, func(x float64) float64 { return fit.Spectrum(c.slots(x)) })...)
 	agreement := "The points follow it"
 	if !fit.Fits {
-		agreement = "The points stray from it, so take that as a rough guide"
+		agreement = "The points stray from it"
 	}
-	f.Caption += fmt.Sprintf(" Whittle's fit gives H = %s. %s.", hurstPhrase(*c.Hurst.Whittle, 2), agreement)
+	f.Caption += fmt.Sprintf(" Whittle's fit gives H = %s. %s.", hurstPhrase(*c.Hurst.Whittle, 3), agreement)
 	f.Notes = c.notes.from(fit.Warnings)
 	return f
 }
@@ -90,7 +90,7 @@ func (c *composer) wavelet(a *selfsim.Analysis) figure {
 	f.add("measured, with interval", chart.Dots, dataStyle, points...)
 	f.add(fmt.Sprintf("fit: H = %.2f", fit.H.Value), chart.Guide, fitStyle, line...)
 	f.Caption = fmt.Sprintf("A level line means no memory, and a rising one memory. The slope from %s to %s gives H = %s.",
-		c.lasting(1<<fit.First), c.lasting(1<<fit.Last), hurstPhrase(*c.Hurst.Wavelet, 2))
+		c.lasting(1<<fit.First), c.lasting(1<<fit.Last), hurstPhrase(*c.Hurst.Wavelet, 3))
 	f.Notes = c.notes.from(fit.Warnings)
 	return f
 }

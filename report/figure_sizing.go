@@ -46,11 +46,11 @@ func (c *composer) rateByBuffer() figure {
 	if bps := c.answer.Target.RateBps; bps > 0 {
 		f.level("the link: "+units.Rate(bps), bps, givenStyle)
 	}
-	f.shadeAround(needed, func(i int) (string, chart.Colour) {
+	f.shadeAround(needed, func(i int) (string, chart.Style) {
 		if own.Rates[i].AtLeast {
-			return "the slots hide bursts", chart.Amber
+			return "the slots hide bursts", amberShade
 		}
-		return "", 0
+		return "", chart.Style{}
 	})
 	// The smallest buffers can need a hundred times the rest.
 	f.chart.Y.Log = own.Rates[0].Bps > 12*own.Rates[len(own.Rates)-1].Bps
@@ -122,7 +122,7 @@ func (c *composer) lossByRate() figure {
 	if target.Loss != nil {
 		f.level("target: "+units.Ratio(*target.Loss), *target.Loss, limitStyle)
 	}
-	f.Caption = c.lossCaption()
+	f.Caption = c.lossCaption() + c.slotCaveat()
 	return f
 }
 

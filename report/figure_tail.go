@@ -92,8 +92,10 @@ func (q quantity) hill() figure {
 	f.chart.Y = chart.Axis{Label: "Tail index α", Column: "alpha", FromZero: true}
 	f.Caption = "A power law gives a level stretch."
 	if h := q.Hill; h != nil {
-		// Near a ceiling the estimates run to thousands.
-		f.chart.Y.Max = 3 * h.Alpha
+		// Near a ceiling the estimates run to thousands; most of the rest stay in view.
+		alphas := append(mapped(found.Plots.Hill, func(p tail.HillPoint) float64 { return p.Alpha }), h.Alpha)
+		slices.Sort(alphas)
+		f.chart.Y.Max = max(3*h.Alpha, 1.5*alphas[len(alphas)/2])
 		f.add("chosen: k = "+units.Count(h.K), chart.Marks, answerStyle, chart.Point{X: float64(h.K), Y: h.Alpha})
 		f.Caption += fmt.Sprintf(" The chosen k gives α = %s", alphaPhrase(*h))
 		if q.Verdict != tail.Heavy {

@@ -32,7 +32,7 @@ func (c *composer) timelines() []figure {
 	var figures []figure
 	for i, view := range c.figures.Traffic.Views {
 		f := c.timeline(view)
-		f.Name, f.Title = "traffic", "The whole trace: "+c.lasting(view.To-view.From)
+		f.Name, f.Title = "traffic", "Traffic over the whole trace, "+c.lasting(view.To-view.From)
 		if f.Wide = i == 0 || len(c.figures.Traffic.Views) == 2; i > 0 {
 			around := "the highest value"
 			if c.figures.Bursts != nil && len(c.figures.Bursts.Points) > 0 {
@@ -75,16 +75,16 @@ func (c *composer) timeline(view plan.Timeline) figure {
 			f.chart.Series[0].Kind, f.chart.Series[0].Style = chart.Steps, secondStyle
 			f.add("lowest "+c.slotName(), chart.Steps, chart.Style{Colour: chart.Purple, Dash: chart.Dotted}, steps(view.Lowest)...)
 		}
-		f.Caption = fmt.Sprintf("Means over %s reach %s, and the highest %s %s.", c.lasting(view.Step), format(busiest), c.slotName(), format(peak))
+		f.Caption = fmt.Sprintf("Means over %s reach %s; the highest %s is %s.", c.lasting(view.Step), format(busiest), c.slotName(), format(peak))
 		if f.chart.Y.Log = f.chart.Y.FromZero && peak > 15*busiest; f.chart.Y.Log {
 			f.Caption += " The scale is logarithmic."
 		}
 	}
 	for _, gap := range view.Missing {
-		f.shade("not measured", c.slots(float64(gap.From)), c.slots(float64(gap.To)), chart.Grey)
+		f.shade("not measured", c.slots(float64(gap.From)), c.slots(float64(gap.To)), greyShade)
 	}
 	if c.answer.Target != nil {
-		c.drawLink(&f, view, peak)
+		c.drawLink(&f, view)
 	} else {
 		f.level("overall mean: "+format(all.Mean), all.Mean, givenStyle)
 	}
@@ -106,41 +106,65 @@ func (c *composer) valueLabel() string {
 }
 
 // drawLink adds the rates, the busy period and the worst bursts.
-func (c *composer) drawLink(f *figure, view plan.Timeline, peak float64) {
-	target, start := c.answer.Target, c.figures.Traffic.Start
+func (c *composer) drawLink(f *figure, view plan.Timeline) {
+	target := c.answer.Target
 	sources, each := float64(max(target.Sources, 1)), ""
 	if sources > 1 {
 		each = " for each source"
 	}
-	since := func(t time.Time) float64 { return t.Sub(start).Seconds() }
-	from, to := c.slots(float64(view.From)), c.slots(float64(view.To))
+	shade := func(name string, p plan.Period, style chart.Style) {
+		if from, to, overlaps := c.within(view, p); overlaps {
+			f.shade(name, from, to, style)
+		}
+	}
 	if target.RateBps > 0 {
 		f.level("the link"+each+": "+units.Rate(target.RateBps/sources), target.RateBps/sources, givenStyle)
 	}
 	if rec := c.recommendation(); rec != nil {
 		f.level("recommended"+each+": "+orderRate(rec.Bps/sources), rec.Bps/sources, limitStyle)
-		if busy := rec.BusyPeriod; busy != nil && since(busy.From) < to && since(busy.To) > from {
-			f.shade("busy period", max(since(busy.From), from), min(since(busy.To), to), chart.Amber)
+		if rec.BusyPeriod != nil && c.isWhole(view) {
+			shade("busy period", *rec.BusyPeriod, amberShade)
 		}
 	}
-	var marks []chart.Point
-	for i, burst := range c.figures.Bursts.Points {
-		if first, last := max(since(burst.From), from), min(since(burst.To), to); first <= last {
-			at := (first + last) / 2
-			column := min(int((at-from)/c.slots(float64(view.Step))), len(view.Highest)-1)
-			marks = append(marks, chart.Point{X: at, Y: view.Highest[column], Note: fmt.Sprintf("number %d, %s dropped", i+1, units.Bytes(burst.DroppedBytes))})
+	bursts := c.figures.Bursts.Points
+	if !c.isWhole(view) {
+		if len(bursts) > 0 {
+			shade("the worst burst", bursts[0].Period, purpleShade)
 		}
-	}
-	f.add("worst bursts", chart.Marks, chart.Style{Colour: chart.Ink, Shape: chart.Pointer}, marks...)
-	if view.Step == 1 || view.From > 0 || view.To < *c.Trace.Slots {
 		return
 	}
-	if sources == 1 && peak > c.figures.Link.Bps {
+	f.add("worst bursts", chart.Marks, chart.Style{Colour: chart.Ink, Shape: chart.Pointer}, c.burstMarks(view, bursts)...)
+	if sources == 1 && highest(view.Highest) > c.figures.Link.Bps {
 		f.Caption += " Traffic above the link's rate waits in the buffer, and is lost only when that is full."
 	}
 	if target.Growth != 0 {
 		f.Caption += " The traffic is drawn with its growth."
 	}
+}
+
+func (c *composer) isWhole(view plan.Timeline) bool { return view.To-view.From == *c.Trace.Slots }
+
+// within returns the part of a period that a view shows, on its axis.
+func (c *composer) within(view plan.Timeline, p plan.Period) (from, to float64, overlaps bool) {
+	start := c.figures.Traffic.Start
+	from, to = max(p.From.Sub(start).Seconds(), c.slots(float64(view.From))), min(p.To.Sub(start).Seconds(), c.slots(float64(view.To)))
+	return from, to, from <= to
+}
+
+// burstMarks puts each burst on top of its highest column of the whole trace.
+func (c *composer) burstMarks(whole plan.Timeline, bursts []plan.Burst) []chart.Point {
+	var marks []chart.Point
+	width := c.slots(float64(whole.Step))
+	column := func(at float64) int { return min(int(at/width+1e-9), len(whole.Highest)-1) }
+	for i, burst := range bursts {
+		if from, to, overlaps := c.within(whole, burst.Period); overlaps {
+			columns := whole.Highest[column(from) : column(to)+1]
+			top := highest(columns)
+			at := (float64(column(from)+slices.Index(columns, top)) + 0.5) * width
+			marks = append(marks, chart.Point{X: min(max(at, from), to), Y: top, Note: fmt.Sprintf("number %d, %s dropped", i+1, units.Bytes(burst.DroppedBytes))})
+		}
+	}
+	return marks
 }
 
 func (c *composer) windowRates(busiest plan.Window) figure {

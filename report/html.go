@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -28,7 +29,8 @@ var assets embed.FS
 // HTML writes the result as one page that needs no network and no script.
 // Set plan.Options.Figures to get the sizing and traffic figures too.
 func HTML(w io.Writer, r *plan.Result, o HTMLOptions) error {
-	layout, err := template.New("page.html").Funcs(template.FuncMap{"text": prose, "name": shortName}).ParseFS(assets, "assets/page.html")
+	functions := template.FuncMap{"text": prose, "name": shortName, "pieces": pieces()}
+	layout, err := template.New("page.html").Funcs(functions).ParseFS(assets, "assets/page.html")
 	if err != nil {
 		return err
 	}
@@ -65,6 +67,26 @@ const (
 
 func prose(text string) string     { return clipped(text, longestProse) }
 func shortName(text string) string { return clipped(text, longestName) }
+
+// A piece is a part of a sentence. A quantity or a flag stays on one line.
+type piece struct {
+	Text     string
+	Unbroken bool
+}
+
+// pieces returns the function that cuts prose into pieces.
+func pieces() func(text string) []piece {
+	const most = 12
+	unbroken := regexp.MustCompile(`\B--[a-z][a-z-]{0,20}|\b[0-9][0-9.]{0,12} ([kMGT]?(bit/s|B)|[mµn]?s|min|h|days)\b`)
+	return func(text string) []piece {
+		var cut []piece
+		text, from := prose(text), 0
+		for _, match := range unbroken.FindAllStringIndex(text, most) {
+			cut, from = append(cut, piece{Text: text[from:match[0]]}, piece{text[match[0]:match[1]], true}), match[1]
+		}
+		return append(cut, piece{Text: text[from:]})
+	}
+}
 
 // clipped keeps both ends, since paths differ at the end.
 func clipped(text string, most int) string {

@@ -50,13 +50,13 @@ func (c *composer) openWithRate(d *document) {
 	if a.Loss != nil {
 		d.Summary = append(d.Summary, lossHeadline(a))
 	}
-	margin := "with a margin for other days"
+	margin := "margin included"
 	if rec.AtLeast {
 		margin = "the true need may be far higher"
 	}
 	d.Facts = []fact{
 		{strings.TrimSpace("Provision " + atLeast(rec.AtLeast)), orderRate(rec.Bps), margin},
-		{"Needed, with no margin", units.Rate(rec.TraceBps), "just meets the target"},
+		{"Needed", units.Rate(rec.TraceBps), "with no margin"},
 	}
 }
 
@@ -78,7 +78,7 @@ func (c *composer) openWithBuffer(d *document) {
 		}
 	}
 	add("Provision "+atLeast(b.AtLeast), b.Recommended)
-	add("Needed, with no margin", traceBuffer(b))
+	add("Needed", traceBuffer(b))
 }
 
 // findings has a sentence for each analysis of a result that sizes nothing.

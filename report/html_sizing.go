@@ -59,13 +59,13 @@ func (c *composer) methods() block {
 		}
 		switch {
 		case m.Key == "batch_means" && m.Rate != nil:
-			row[1] += rangePhrase(rates.BatchMeans.Low, rates.BatchMeans.High, units.Rate)
+			row[1] += rangePhrase(rates.BatchMeans.Low, rates.BatchMeans.High, inUnitOf(m.Rate.Bps))
 		case m.Key == "regenerative" && m.Rate != nil:
-			row[1] += rangePhrase(rates.Regenerative.Low, rates.Regenerative.High, units.Rate)
+			row[1] += rangePhrase(rates.Regenerative.Low, rates.Regenerative.High, inUnitOf(m.Rate.Bps))
 		}
 		rows = append(rows, row)
 	}
-	explanation := "Each method's rate, and what a link of that rate would have done to this trace."
+	explanation := "Each method's rate, and what a link of that rate would have done to this trace." + c.slotCaveat()
 	if target.Sources > 1 {
 		explanation = "Each method's rate for all the sources together."
 		for i := range rows {
@@ -75,11 +75,26 @@ func (c *composer) methods() block {
 	return block{Heading: "Other ways to size the link", Text: explanation, Table: &htmlTable{Rows: rows, Highlight: 1}, Notes: c.notes.about(names...)}
 }
 
+// slotCaveat goes with every loss that was found on slots too long for the buffer.
+func (c *composer) slotCaveat() string {
+	a := c.answer
+	if rec := c.recommendation(); rec != nil && rec.AtLeast || a.Loss != nil && a.Loss.AtLeast || a.Buffer != nil && a.Buffer.AtLeast {
+		return " The slots hide bursts, so the true " + a.Target.Criterion + " may be far higher."
+	}
+	return ""
+}
+
 func methodRate(m plan.Method) string {
 	if m.Key == "recommended" {
 		return orderRate(m.Rate.Bps)
 	}
 	return units.Rate(m.Rate.Bps)
+}
+
+// inUnitOf writes rates as bare numbers, in the unit that suits the given one.
+func inUnitOf(bps float64) func(float64) string {
+	_, factor := units.Prefix(bps)
+	return func(v float64) string { return units.Number(v/factor, 3) }
 }
 
 func metOrMissed(met bool) string {
@@ -134,7 +149,7 @@ func (c *composer) bursts() block {
 		rate = orderRate(link.Bps)
 	}
 	b.Text = fmt.Sprintf("Spells in which the queue never emptied, on a %s link with a %v buffer. Those that lose most come first, then those with the longest queue.", rate, link.Buffer)
-	rows := [][]string{{"Starting at", "Lasting", "Offered", "Dropped", "Longest queue"}}
+	rows := [][]string{{"Starting at", "Lasting", "Offered", "Dropped", "Queue"}}
 	for _, burst := range bursts.Points {
 		lasting := burst.To.Sub(burst.From)
 		rows = append(rows, []string{units.Moment(burst.From, min(slotOf(c.Trace), time.Second)), units.Duration(lasting),

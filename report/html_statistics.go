@@ -7,6 +7,7 @@ import (
 
 	"github.com/trafficstat/trafficstat/internal/units"
 	"github.com/trafficstat/trafficstat/plan"
+	"github.com/trafficstat/trafficstat/series"
 	"github.com/trafficstat/trafficstat/warning"
 )
 
@@ -77,7 +78,12 @@ func (c *composer) mean() section {
 	b := block{Notes: c.notes.take(func(w warning.Warning) bool { return strings.HasPrefix(w.About, "mean by ") })}
 	lrd, assumed := none, "long memory"
 	if m.LRDBM != nil {
-		b.Text = c.meanSentence() + " Only this interval allows for long memory."
+		b.Text = c.meanSentence()
+		if c.Trace.Unit == series.Bytes && c.Trace.SlotSeconds != nil {
+			rate := func(perSlot float64) string { return units.Rate(8 * perSlot / c.slots(1)) }
+			b.Text += fmt.Sprintf(" As a rate, that is from %s to %s.", rate(m.LRDBM.Low), rate(m.LRDBM.High))
+		}
+		b.Text += " Only this interval allows for long memory."
 		lrd, assumed = intervalPhrase(m.LRDBM.Interval), fmt.Sprintf("long memory with H = %.2f", m.LRDBM.H)
 	}
 	if m.LRDBM != nil || m.BatchMeans != nil || m.Regenerative != nil {

@@ -76,11 +76,13 @@ func (c *canvas) draw(chart *Chart) {
 
 // spans keeps the shortest wide enough to see.
 func (c *canvas) spans(spans []Span) {
-	const thinnest = 0.002
+	const thinnest = 0.004
 	for _, s := range spans {
 		if from, to := within(c.x.place(s.From)), within(c.x.place(s.To)); to > from {
+			to = max(to, from+thinnest)
 			c.printf(`<rect %s x="%s" width="%s" height="%s" fill="currentColor" fill-opacity="%g"/>`,
-				s.Colour.attributes(), c.across(from), c.across(max(to-from, thinnest)), c.up(0), spanOpacity)
+				s.Colour.attributes(), c.across(from), c.across(to-from), c.up(0), spanOpacity)
+			c.line(from, 1, to, 1, s.Colour.attributes()+" "+s.Dash.stroke(barWidth))
 		}
 	}
 }

@@ -55,11 +55,11 @@ type Rule struct {
 	Style
 }
 
-// A Span shades a range of X. Spans of one name share an entry in the legend.
+// A Span shades a range of X, under a bar in its style. Spans of one name share an entry in the legend.
 type Span struct {
 	Name     string
 	From, To float64
-	Colour   Colour
+	Style
 }
 
 // Empty reports whether there is no point to draw.

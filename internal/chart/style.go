@@ -82,9 +82,10 @@ func (s Shape) element() string {
 const (
 	lineWidth   = 2
 	thinWidth   = 1.4
+	barWidth    = 4
 	areaOpacity = 0.28
-	bandOpacity = 0.16
-	spanOpacity = 0.16
+	bandOpacity = 0.14
+	spanOpacity = 0.12
 )
 
 // A key is an entry of the legend, with its sample drawn around the origin.
@@ -120,7 +121,7 @@ func (c *Chart) legend() []key {
 		add(r.Name, r.Colour, line(r.Dash, thinWidth))
 	}
 	for _, s := range c.Spans {
-		add(s.Name, s.Colour, patch(spanOpacity))
+		add(s.Name, s.Colour, patch(spanOpacity)+`<path d="M-12-5H12" `+s.Dash.stroke(barWidth)+"/>")
 	}
 	return keys
 }

@@ -2,6 +2,8 @@ package chart
 
 import (
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -14,7 +16,7 @@ type tick struct {
 }
 
 // mostTicks is as many as fit a wide plot. A narrow one shows every second label.
-const mostTicks = 7
+const mostTicks = 8
 
 // ticks returns round values along the scale, and its title with the unit that they are in.
 func (s scale) ticks() (ticks []tick, title string) {
@@ -107,12 +109,13 @@ func (s scale) logTicks() (ticks []tick, unit string) {
 	case Bytes:
 		unit = "bytes"
 	case Seconds:
-		unit = "s"
-		if s.high < 2 {
-			label, unit = units.Seconds, ""
-		}
+		label = units.Seconds
 	case Ratio:
 		label = units.Ratio
+	default:
+		if s.low < -4 && s.high-s.low > 2 {
+			label = exponential
+		}
 	}
 	if s.hasZero {
 		ticks = append(ticks, tick{0, "0"})
@@ -123,8 +126,21 @@ func (s scale) logTicks() (ticks []tick, unit string) {
 	return ticks, unit
 }
 
+func exponential(v float64) string {
+	return strings.NewReplacer("e+00", "", "e-0", "e−", "e-", "e−", "e+0", "e", "e+", "e").Replace(strconv.FormatFloat(v, 'e', 0, 64))
+}
+
+// roundTimes stand in for the powers of ten on a logarithmic axis of time that goes beyond seconds.
+var roundTimes = []float64{1e-9, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 10, 60, 600, 3600, 6 * 3600, 2 * day, 10 * day, 100 * day}
+
 func (s scale) logValues() []float64 {
 	decades := s.high - s.low
+	if s.Unit == Seconds && s.high > 2 {
+		times := slices.DeleteFunc(slices.Clone(roundTimes), func(v float64) bool { return math.Log10(v) < s.low || math.Log10(v) > s.high })
+		if len(times) >= 2 && len(times) <= mostTicks {
+			return times
+		}
+	}
 	if decades < 0.9 {
 		return roundValues(math.Pow(10, s.low), math.Pow(10, s.high))
 	}
