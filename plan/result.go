@@ -15,6 +15,7 @@ const Schema = 1
 type Result struct {
 	Schema int     `json:"schema"`
 	Trace  Summary `json:"trace"`
+	Live   *Live   `json:"live,omitempty"`
 
 	// Answer is for the first target. With more than one, Table has them all.
 	Answer
