@@ -24,17 +24,25 @@ func Run(config study.Config) (string, error) {
 	return estimators + "\n" + verdicts, err
 }
 
+// A samplerModel makes repeated draws of one length cheaply.
+type samplerModel interface {
+	Sampler(n int) (*synth.Sampler, error)
+}
+
 // repeat applies measure to runs draws of n values from a model.
 func repeat[T any](model synth.Model, n, runs int, measure func(x []float64, run int) (T, error)) ([]T, error) {
-	draw := func(seed uint64) ([]float64, error) { return model.Generate(n, seed) }
-	if m, ok := model.(interface {
-		Sampler(n int) (*synth.Sampler, error)
-	}); ok {
-		sampler, err := m.Sampler(n)
-		if err != nil {
+	var sampler *synth.Sampler
+	if m, ok := model.(samplerModel); ok {
+		var err error
+		if sampler, err = m.Sampler(n); err != nil {
 			return nil, err
 		}
-		draw = func(seed uint64) ([]float64, error) { return sampler.Draw(seed), nil }
+	}
+	draw := func(seed uint64) ([]float64, error) {
+		if sampler != nil {
+			return sampler.Draw(seed), nil
+		}
+		return model.Generate(n, seed)
 	}
 	errs := make([]error, runs)
 	results := parallel.Map(runs, func(run int) (result T) {
@@ -57,7 +65,8 @@ Exact FGN, %s runs a row. Coverage is that of the 95%% interval; misfit is how o
 not fit. The targets for Whittle's RMSE are 0.016 at 1,600 points and 0.008 at 6,400.
 
 %s
-Whittle's error is the least that a fit can have, and it rises with H: the Cramér-Rao column is the bound. The wavelet
+The Cramér-Rao column is the least error that an unbiased estimator can have. It rises with H and passes both targets
+near H = 0.6, so above that Whittle misses them by a few percent. The wavelet
 estimate leaves out the finest octaves, which costs precision here and buys it on traffic that is not FGN.
 `
 

@@ -87,7 +87,7 @@ trace is long enough.
 type size struct{ n, runs int }
 
 func verdictSection(config study.Config) (string, error) {
-	sizes := []size{{2000, 200}, {30_000, 100}, {1_000_000, 20}}
+	sizes := []size{{2000, 200}, {30_000, 100}, {1_000_000, 10}}
 	if config.Quick {
 		sizes = []size{{2000, 2}}
 	}

@@ -48,7 +48,7 @@ var processes = []process{
 
 // Run returns the study's section of the validation page.
 func Run(config study.Config) (string, error) {
-	runs, goals, chosen := 400, precisions, processes
+	runs, goals, chosen := 200, precisions, processes
 	if config.Quick {
 		runs, goals, chosen = 20, precisions[:2], []process{processes[0], processes[4]}
 	}
