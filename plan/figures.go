@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/trafficstat/trafficstat/internal/parallel"
+	"github.com/trafficstat/trafficstat/internal/units"
 )
 
 // Figures holds the curves that a page or a plot shows and the rest of a
@@ -74,7 +75,8 @@ func (row Row) answered() bool {
 
 func (a Answer) link() Link {
 	if a.Buffer != nil {
-		return Link{a.Target.RateBps, Buffer{Bytes: cmp.Or(a.Buffer.Recommended, a.Buffer.PacketReplay, a.Buffer.Replay).Bytes}}
+		size := cmp.Or(a.Buffer.Recommended, a.Buffer.PacketReplay, a.Buffer.Replay)
+		return Link{a.Target.RateBps, Buffer{Bytes: units.RoundUp(size.Bytes)}} // as reports write it
 	}
 	if a.Target.RateBps > 0 {
 		return Link{a.Target.RateBps, *a.Target.Buffer}

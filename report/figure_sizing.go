@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -11,6 +12,13 @@ import (
 
 // bufferSize is a buffer in its own unit; only one of its forms is set.
 func bufferSize(b plan.Buffer) float64 { return b.Bytes + float64(b.Packets) + b.Delay.Seconds() }
+
+func bufferWords(b plan.Buffer) string {
+	if b.Packets > 0 {
+		return units.Count(b.Packets) + " " + plural(b.Packets, "packet")
+	}
+	return b.String()
+}
 
 func bufferAxis(b plan.Buffer) chart.Axis {
 	switch {
@@ -64,9 +72,9 @@ func bufferCaption(rates []plan.BufferRate, given plan.Buffer) string {
 	if i := slices.IndexFunc(rates, func(p plan.BufferRate) bool { return bufferSize(p.Buffer) >= 4*bufferSize(from.Buffer) }); i >= 0 {
 		to = rates[i]
 	}
-	caption := fmt.Sprintf("With a %v buffer in place of a %v one, the rate falls from %s to %s.", to.Buffer, from.Buffer, orderRate(from.Bps), orderRate(to.Bps))
+	caption := fmt.Sprintf("With a buffer of %s in place of %s, the rate falls from %s to %s.", bufferWords(to.Buffer), bufferWords(from.Buffer), orderRate(from.Bps), orderRate(to.Bps))
 	if to.Bps > 0.99*from.Bps {
-		caption = fmt.Sprintf("A %v buffer needs about the same rate as a %v one.", to.Buffer, from.Buffer)
+		caption = fmt.Sprintf("A buffer of %s needs about the same rate as one of %s.", bufferWords(to.Buffer), bufferWords(from.Buffer))
 	}
 	if slices.ContainsFunc(rates, func(p plan.BufferRate) bool { return p.AtLeast }) {
 		caption += " In the shaded range the slots are too long to show what fills the buffer, so the true need may be higher."
@@ -99,6 +107,8 @@ func (c *composer) lossByRate() figure {
 	point := func(r plan.LinkRate) chart.Point { return chart.Point{X: r.Bps, Y: *r.Loss} }
 	f.chart.X = chart.Axis{Label: "Link rate", Column: "rate_bps", Unit: chart.Rate, Max: curve.Points[len(curve.Points)-1].Bps}
 	f.chart.Y = chart.Axis{Label: measure + " (share of bytes)", Column: target.Criterion, Unit: chart.Ratio, Log: true}
+	// Anything smaller is rounding error.
+	f.chart.Y.Least = min(1e-10, *cmp.Or(target.Loss, new(1.0))/10)
 	if target.Criterion == "overflow" {
 		f.chart.Y.Label = measure + " (share of time)"
 	}
@@ -132,10 +142,10 @@ func (c *composer) lossCaption() string {
 	if i := slices.IndexFunc(points, func(r plan.LinkRate) bool { return *r.Loss == 0 }); i > 0 {
 		last = points[i]
 	}
-	caption := fmt.Sprintf("With a %v buffer, %s goes from %s at %s to %s at %s.", c.figures.Link.Buffer, target.Criterion,
+	caption := fmt.Sprintf("With a buffer of %s, %s goes from %s at %s to %s at %s.", bufferWords(c.figures.Link.Buffer), target.Criterion,
 		units.Ratio(*first.Loss), units.Rate(first.Bps), units.Ratio(*last.Loss), units.Rate(last.Bps))
 	if *first.Loss == 0 {
-		caption = fmt.Sprintf("This trace is too short to fill a %v buffer at any of these rates.", c.figures.Link.Buffer)
+		caption = fmt.Sprintf("This trace is too short to fill a buffer of %s at any of these rates.", bufferWords(c.figures.Link.Buffer))
 	}
 	if c.recommendation() != nil && *first.Loss > *target.Loss {
 		caption += " A method whose mark is above the dashed line would miss the target."

@@ -33,6 +33,9 @@ func (c *composer) timelines() []figure {
 	for i, view := range c.figures.Traffic.Views {
 		f := c.timeline(view)
 		f.Name, f.Title = "traffic", "Traffic over the whole trace, "+c.lasting(view.To-view.From)
+		if c.Trace.Unit == series.Plain {
+			f.Title = "The whole series, " + c.lasting(view.To-view.From)
+		}
 		if f.Wide = i == 0 || len(c.figures.Traffic.Views) == 2; i > 0 {
 			around := "the highest value"
 			if c.figures.Bursts != nil && len(c.figures.Bursts.Points) > 0 {
@@ -65,21 +68,23 @@ func (c *composer) timeline(view plan.Timeline) figure {
 		return points
 	}
 	peak, busiest := highest(view.Highest), highest(view.Mean)
-	if view.Step == 1 {
-		f.add("each "+c.slotName(), chart.Steps, dataStyle, steps(view.Mean)...)
-		f.Caption = fmt.Sprintf("Each step is one %s; the highest is %s.", c.slotName(), format(peak))
-	} else {
-		f.add("highest "+c.slotName(), chart.Area, dataStyle, steps(view.Highest)...)
-		f.add("mean over "+c.lasting(view.Step), chart.Steps, dataStyle, steps(view.Mean)...)
-		if c.Trace.Unit == series.Plain {
-			f.chart.Series[0].Kind, f.chart.Series[0].Style = chart.Steps, secondStyle
-			f.add("lowest "+c.slotName(), chart.Steps, chart.Style{Colour: chart.Purple, Dash: chart.Dotted}, steps(view.Lowest)...)
+	means, meanName := steps(view.Mean), "mean over "+c.lasting(view.Step)
+	f.Caption = fmt.Sprintf("Means over %s reach %s; the highest %s is %s.", c.lasting(view.Step), format(busiest), c.slotName(), format(peak))
+	switch {
+	case view.Step == 1:
+		meanName, f.Caption = "each "+c.slotName(), fmt.Sprintf("Each step is one %s; the highest is %s.", c.slotName(), format(peak))
+	case c.Trace.Unit == series.Plain:
+		meanName += ", with their range"
+		for i := range means {
+			means[i].Low, means[i].High = view.Lowest[i], view.Highest[i]
 		}
-		f.Caption = fmt.Sprintf("Means over %s reach %s; the highest %s is %s.", c.lasting(view.Step), format(busiest), c.slotName(), format(peak))
-		if f.chart.Y.Log = f.chart.Y.FromZero && peak > 15*busiest; f.chart.Y.Log {
+	default:
+		f.add("highest "+c.slotName(), chart.Area, dataStyle, steps(view.Highest)...)
+		if f.chart.Y.Log = peak > 15*busiest; f.chart.Y.Log {
 			f.Caption += " The scale is logarithmic."
 		}
 	}
+	f.add(meanName, chart.Steps, dataStyle, means...)
 	for _, gap := range view.Missing {
 		f.shade("not measured", c.slots(float64(gap.From)), c.slots(float64(gap.To)), greyShade)
 	}
@@ -183,6 +188,6 @@ func (c *composer) windowRates(busiest plan.Window) figure {
 		f.level("recommended for the whole trace: "+orderRate(rec.Bps), rec.Bps, limitStyle)
 	}
 	f.Caption = fmt.Sprintf("Each window is sized from its own traffic alone. The most demanding, from %s, calls for %s.",
-		units.Moment(busiest.From, slotOf(c.Trace)), orNone(busiest.RecommendedBps, orderRate))
+		c.windowStart(busiest), orNone(busiest.RecommendedBps, orderRate))
 	return f
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/trafficstat/trafficstat/internal/safetext"
 	"github.com/trafficstat/trafficstat/internal/units"
 	"github.com/trafficstat/trafficstat/plan"
+	"github.com/trafficstat/trafficstat/warning"
 )
 
 // HTMLOptions say how the result was made, for the end of the page. Both may be empty.
@@ -115,8 +116,9 @@ type document struct {
 	Headline      string
 	Summary       []string
 	Facts         []fact
-	Targets       *htmlTable
 	Cautions      []caution
+	Targets       *htmlTable
+	TargetNotes   []caution
 	Assumptions   []string
 	Sections      []section
 }
@@ -163,8 +165,10 @@ type composer struct {
 
 func newDocument(r *plan.Result) *document {
 	c := &composer{Result: r, figures: cmp.Or(r.Figures, &plan.Figures{})}
-	row := r.Rows()[c.figures.Row]
-	c.answer, c.notes = row.Answer, notesFor(r, row)
+	c.answer, c.notes = r.Rows()[c.figures.Row].Answer, slices.Clone(r.Warnings)
+	// The page does not show the other targets' estimates, so their warnings would mislead.
+	elsewhere := c.ofOtherTargets()
+	c.notes.take(func(w warning.Warning) bool { return w.About != "" && elsewhere(w) })
 	d := c.opening()
 	sections := []section{c.classes(), c.windows(), c.sizing(), c.traffic(), c.dependence(), c.tails(), c.mean()}
 	sections = append(sections, c.notes.unplaced(), c.inputs())

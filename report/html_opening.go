@@ -11,11 +11,16 @@ import (
 
 // opening is the answer, the warnings that bear on it, and what it assumes.
 func (c *composer) opening() *document {
-	d := &document{Kind: "Link sizing", Subject: c.Trace.Name, Cautions: c.notes.about("")}
+	d := &document{Kind: "Link sizing", Subject: c.Trace.Name}
+	d.TargetNotes = c.notes.take(c.ofOtherTargets())
+	d.Cautions = c.notes.about("")
 	switch {
 	case c.Target == nil:
 		d.Kind = "Traffic analysis"
 		findings := append(c.findings(), sentence(tracePhrase(c.Trace)))
+		if len(findings) > 1 {
+			findings[len(findings)-1] = "From " + tracePhrase(c.Trace) + "."
+		}
 		d.Headline, d.Summary, d.Facts = findings[0], findings[1:], c.traceFacts()
 		return d
 	case c.recommendation() != nil:
@@ -67,6 +72,9 @@ func (c *composer) openWithLoss(d *document) {
 		{strings.TrimSpace("Loss " + atLeast(l.AtLeast)), units.Ratio(l.Ratio), units.Bytes(l.DroppedBytes) + " dropped"},
 		{"Delay", units.Seconds(l.P99DelaySeconds), "99th percentile"},
 	}
+	if c.answer.Target.Criterion == "overflow" {
+		d.Facts[0] = fact{strings.TrimSpace("Overflow " + atLeast(l.AtLeast)), units.Ratio(l.Overflow), "of the time"}
+	}
 }
 
 func (c *composer) openWithBuffer(d *document) {
@@ -81,14 +89,14 @@ func (c *composer) openWithBuffer(d *document) {
 	add("Needed", traceBuffer(b))
 }
 
-// findings has a sentence for each analysis of a result that sizes nothing.
+// findings has the verdict of each analysis of a result that sizes nothing.
 func (c *composer) findings() []string {
 	var found []string
 	if c.Hurst != nil {
-		found = append(found, fmt.Sprintf("Dependence is %s.", c.Hurst.Verdict))
+		found = append(found, fmt.Sprintf("Dependence is %s.", c.Hurst.Verdict), sentence(c.Hurst.Reason))
 	}
 	if c.Tail != nil {
-		found = append(found, fmt.Sprintf("The tail of the %s is %s.", c.Tail.Values.Name, c.Tail.Values.Verdict))
+		found = append(found, fmt.Sprintf("The tail of the %s is %s.", c.Tail.Values.Name, c.Tail.Values.Verdict), sentence(c.Tail.Values.Reason))
 	}
 	if c.Mean != nil && c.Mean.LRDBM != nil {
 		found = append(found, c.meanSentence())
@@ -97,13 +105,16 @@ func (c *composer) findings() []string {
 }
 
 func (c *composer) traceFacts() []fact {
-	s := c.Trace
+	s, measured := c.Trace, "as measured"
+	if c.Target != nil && c.Target.Sources > 1 {
+		measured = "of one source"
+	}
 	var facts []fact
 	if s.MeanBps != nil {
-		facts = append(facts, fact{"Mean", units.Rate(*s.MeanBps), "as measured"})
+		facts = append(facts, fact{"Mean", units.Rate(*s.MeanBps), measured})
 	}
 	if s.PeakBps != nil {
-		facts = append(facts, fact{"Peak", units.Rate(*s.PeakBps), "over " + units.Seconds(*s.SlotSeconds) + ", as measured"})
+		facts = append(facts, fact{"Peak", units.Rate(*s.PeakBps), "over " + units.Seconds(*s.SlotSeconds) + ", " + measured})
 	}
 	return facts
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/trafficstat/trafficstat/internal/units"
 	"github.com/trafficstat/trafficstat/plan"
+	"github.com/trafficstat/trafficstat/series"
 	"github.com/trafficstat/trafficstat/warning"
 )
 
@@ -128,6 +129,9 @@ func (c *composer) link() block {
 
 func (c *composer) traffic() section {
 	s := section{ID: "traffic", Title: "Traffic"}
+	if c.Trace.Unit == series.Plain {
+		s.Title = "Series"
+	}
 	if timelines := c.timelines(); timelines != nil {
 		s.Blocks = []block{{Figures: timelines}}
 	}
@@ -148,7 +152,7 @@ func (c *composer) bursts() block {
 	if rec := c.recommendation(); rec != nil && rec.Bps == link.Bps {
 		rate = orderRate(link.Bps)
 	}
-	b.Text = fmt.Sprintf("Spells in which the queue never emptied, on a %s link with a %v buffer. Those that lose most come first, then those with the longest queue.", rate, link.Buffer)
+	b.Text = fmt.Sprintf("Spells in which the queue never emptied, at %s with a buffer of %s. Those that lose most come first, then those with the longest queue.", rate, bufferWords(link.Buffer))
 	rows := [][]string{{"Starting at", "Lasting", "Offered", "Dropped", "Queue"}}
 	for _, burst := range bursts.Points {
 		lasting := burst.To.Sub(burst.From)
@@ -173,12 +177,19 @@ func (c *composer) windows() section {
 		return cmp.Compare(*cmp.Or(b.RecommendedBps, new(-1.0)), *cmp.Or(a.RecommendedBps, new(-1.0)))
 	})
 	for _, w := range windows[:min(len(windows), most)] {
-		table.Rows = append(table.Rows, []string{units.Moment(w.From, slotOf(c.Trace)), orNone(w.MeanBps, units.Rate), orNone(w.ReplayBps, units.Rate), orNone(w.RecommendedBps, orderRate)})
+		table.Rows = append(table.Rows, []string{c.windowStart(w), orNone(w.MeanBps, units.Rate), orNone(w.ReplayBps, units.Rate), orNone(w.RecommendedBps, orderRate)})
 	}
 	if len(windows) > most {
 		table.Footnote = fmt.Sprintf("The %d most demanding of %s windows; --format csv lists them all.", most, units.Count(len(windows)))
 	}
 	return section{"windows", "Windows", []block{{Figures: []figure{c.windowRates(windows[0])}}, {Heading: "The most demanding first", Table: table}}}
+}
+
+func (c *composer) windowStart(w plan.Window) string {
+	if w.From.Nanosecond() == 0 {
+		return units.Moment(w.From, time.Second)
+	}
+	return units.Moment(w.From, min(slotOf(c.Trace), time.Millisecond))
 }
 
 func (c *composer) classes() section {
@@ -195,7 +206,8 @@ func (c *composer) classes() section {
 		all := class.Rows()
 		row := all[min(c.figures.Row, len(all)-1)]
 		header, line := c.classRow(class, row)
-		rows[0], rows = header, append(rows, line)
+		rows = append(rows, line)
+		rows[0] = header
 		for _, w := range row.Warnings {
 			if w.About == "" {
 				w.Message = shortName(class.Trace.Name) + ": " + w.Message

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/trafficstat/trafficstat/internal/units"
-	"github.com/trafficstat/trafficstat/plan"
 	"github.com/trafficstat/trafficstat/warning"
 )
 
@@ -66,15 +65,15 @@ func cautions(warnings []warning.Warning) []caution {
 // notes are the warnings that have no place on the page yet.
 type notes []warning.Warning
 
-// notesFor leaves out what other targets' estimates warn of, since the page does not show those estimates.
-func notesFor(r *plan.Result, shown plan.Row) notes {
-	elsewhere := map[warning.Warning]bool{}
-	for _, row := range r.Table {
+// ofOtherTargets matches the warnings of a list that the target shown does not share.
+func (c *composer) ofOtherTargets() func(warning.Warning) bool {
+	others := map[warning.Warning]bool{}
+	for _, row := range c.Table {
 		for _, w := range row.Warnings {
-			elsewhere[w] = w.About != "" && !slices.Contains(shown.Warnings, w)
+			others[w] = !slices.Contains(c.Table[c.figures.Row].Warnings, w)
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(r.Warnings), func(w warning.Warning) bool { return elsewhere[w] })
+	return func(w warning.Warning) bool { return others[w] }
 }
 
 // take removes and returns the warnings that match.

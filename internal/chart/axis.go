@@ -28,6 +28,7 @@ type Axis struct {
 	Log    bool // zeros get a place of their own below the smallest value
 
 	FromZero bool      // a linear axis includes zero
+	Least    float64   // on a logarithmic axis, smaller values count as zero
 	Max      float64   // if not zero, the axis goes no higher
 	Origin   time.Time // for Time; a time in 1970 is a clock that starts near zero
 }
@@ -48,7 +49,7 @@ func newScale(axis Axis, values []float64, margin float64) scale {
 		values = append(values, 0)
 	}
 	for _, v := range values {
-		s.hasZero = s.hasZero || axis.Log && v == 0
+		s.hasZero = s.hasZero || axis.Log && v >= 0 && v <= axis.Least
 		if v = s.transform(s.capped(v)); finite(v) {
 			s.low, s.high = min(s.low, v), max(s.high, v)
 		}
@@ -77,10 +78,13 @@ func (s scale) capped(v float64) float64 {
 }
 
 func (s scale) transform(v float64) float64 {
-	if s.Log {
-		return math.Log10(max(v, 0))
+	switch {
+	case !s.Log:
+		return v
+	case v <= s.Least:
+		return math.Inf(-1)
 	}
-	return v
+	return math.Log10(v)
 }
 
 // place returns where v lies, from 0 at the axis' start to 1 at its end.

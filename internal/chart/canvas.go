@@ -158,9 +158,7 @@ func (c *canvas) paths(s Series) {
 	for _, stretch := range stretches(s.shown(), Point.drawable) {
 		var vertices []string
 		for _, p := range stretch {
-			if vertices = append(vertices, c.vertex(p.X, p.Y)); p.Width > 0 {
-				vertices = append(vertices, c.vertex(p.X+p.Width, p.Y))
-			}
+			vertices = c.trace(vertices, p, p.Y)
 		}
 		path.WriteString("M" + strings.Join(vertices, " "))
 		if s.Kind == Area {
@@ -177,17 +175,23 @@ func (c *canvas) paths(s Series) {
 	c.printf(`<path %s %s d="%s"/>`, s.Colour.attributes(), paint, &path)
 }
 
+// trace appends a point's vertex at a height, or both ends of its step.
+func (c *canvas) trace(vertices []string, p Point, y float64) []string {
+	if vertices = append(vertices, c.vertex(p.X, y)); p.Width > 0 {
+		vertices = append(vertices, c.vertex(p.X+p.Width, y))
+	}
+	return vertices
+}
+
 // band shades the intervals along a line.
 func (c *canvas) band(s Series) {
 	for _, stretch := range stretches(s.Points, func(p Point) bool { return p.drawable() && p.hasInterval() }) {
-		var vertices []string
+		var upper, lower []string
 		for _, p := range stretch {
-			vertices = append(vertices, c.vertex(p.X, p.High))
+			upper, lower = c.trace(upper, p, p.High), c.trace(lower, p, p.Low)
 		}
-		for _, p := range slices.Backward(stretch) {
-			vertices = append(vertices, c.vertex(p.X, p.Low))
-		}
-		c.printf(`<path %s fill="currentColor" fill-opacity="%g" d="M%sz"/>`, s.Colour.attributes(), bandOpacity, strings.Join(vertices, " "))
+		slices.Reverse(lower)
+		c.printf(`<path %s fill="currentColor" fill-opacity="%g" d="M%sz"/>`, s.Colour.attributes(), bandOpacity, strings.Join(append(upper, lower...), " "))
 	}
 }
 

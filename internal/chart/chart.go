@@ -94,7 +94,8 @@ func (s Series) shown() []Point {
 	return merged
 }
 
-// scales fits both axes to the series and the rules.
+// scales fits both axes to the series and the rules. A step's interval is a
+// range of the data and counts too; a confidence interval may be boundless.
 func (c *Chart) scales() (x, y scale) {
 	var xs, ys []float64
 	padX := false
@@ -103,6 +104,9 @@ func (c *Chart) scales() (x, y scale) {
 		for _, p := range s.Points {
 			if s.Kind != Guide {
 				xs, ys = append(xs, p.X, p.X+p.Width), append(ys, p.Y)
+			}
+			if s.Kind == Steps && p.hasInterval() {
+				ys = append(ys, p.Low, p.High)
 			}
 		}
 	}
