@@ -49,7 +49,7 @@ func newAnalysis(t *trace.Trace, o Options) (*analysis, error) {
 		return changes
 	})
 	a.single = sync.OnceValues(func() (*recommend.Traffic, error) {
-		return recommend.Prepare(a.values, recommend.Options{Confidence: a.Confidence})
+		return recommend.Prepare(a.values, recommend.Options{Confidence: a.Confidence, Slot: a.series.Slot, Changes: a.changes})
 	})
 	a.offered = sync.OnceValues(func() (*recommend.Traffic, error) { return a.copies(a.single()) })
 	a.deviation = sync.OnceValues(func() (*ldt.Traffic, error) { return ldt.Prepare(a.values) })

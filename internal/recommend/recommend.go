@@ -6,21 +6,24 @@
 package recommend
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
+	"time"
 
 	"github.com/trafficstat/trafficstat/queue"
+	"github.com/trafficstat/trafficstat/selfsim"
 )
 
 // Options tunes Prepare. The zero value works.
 type Options struct {
-	Confidence float64 // from 0.5 to below 1; 0 means 0.95
-}
+	Confidence float64       // between 0 and 1; 0 means 0.95
+	Slot       time.Duration // if known, it helps to tell a daily cycle from a fast one
 
-// A Period is the slots From to To-1.
-type Period struct{ From, To int }
+	// Changes returns what selfsim.Stationarity finds in the series, for callers
+	// that need the findings too. If it is nil, Prepare looks for itself.
+	Changes func() []selfsim.Change
+}
 
 // A Recommendation is a rate and how it was made up:
 // Rate = Replay + ForBusyPeriod + ForMean + ForBursts, with no part below zero.
@@ -42,37 +45,86 @@ type Recommendation struct {
 
 // Traffic is a series prepared to answer many questions. It is safe for concurrent use.
 type Traffic struct {
-	x      []float64
-	margin float64
+	x          []float64
+	traceSlots int       // the length of the trace that x is, or was made from
+	parts      []*steady // the busy stretches, or x as a whole
 }
 
 // Prepare studies x, which it keeps and does not modify.
 func Prepare(x []float64, opt Options) (*Traffic, error) {
-	if _, err := queue.Replay(x, 1, queue.Buffer{}); err != nil {
+	confidence := cmp.Or(opt.Confidence, 0.95)
+	if !(confidence > 0 && confidence < 1) {
+		return nil, fmt.Errorf("the confidence is %v; it must lie between 0 and 1", confidence)
+	}
+	if err := checkVolumes(x); err != nil {
 		return nil, err
 	}
-	if opt.Confidence == 0 {
-		opt.Confidence = 0.95
+	var changes []selfsim.Change
+	if opt.Changes != nil {
+		changes = opt.Changes()
+	} else {
+		changes, _ = selfsim.Stationarity(x) // a series too short to test counts as steady
 	}
-	var sum, squares, k float64
-	for part := range slices.Chunk(x, max(1, len(x)/8)) {
-		var m float64
-		for _, v := range part {
-			m += v / float64(len(part))
-		}
-		sum, squares, k = sum+m, squares+m*m, k+1
+	t, z := &Traffic{x: x, traceSlots: len(x)}, max(0, score(1-confidence))
+	for _, s := range busyStretches(x, changes, opt.Slot) {
+		t.parts = append(t.parts, newSteady(s.x, z, &s.period))
 	}
-	return &Traffic{x, math.Sqrt2 * math.Erfinv(2*opt.Confidence-1) * math.Sqrt(max(0, squares/k-sum*sum/k/k))}, nil
+	if t.parts == nil {
+		t.parts = []*steady{newSteady(x, z, nil)}
+	}
+	return t, nil
 }
 
-// Rate returns the recommended rate for one target.
+// maxVolume leaves room to add up any series for any number of sources.
+const maxVolume = 1e250
+
+func checkVolumes(x []float64) error {
+	if len(x) == 0 {
+		return errors.New("the series has no slots to size a link for")
+	}
+	for i, v := range x {
+		if !(v >= 0 && v <= maxVolume) {
+			return fmt.Errorf("slot %d holds %v; sizing needs volumes from 0 to %v", i, v, maxVolume)
+		}
+	}
+	return nil
+}
+
+// Rate returns the recommended rate for one target. It never falls as the
+// ratio or the buffer shrinks, or as the confidence rises.
 func (t *Traffic) Rate(target queue.Target) (Recommendation, error) {
 	replay, err := queue.LeastRate(t.x, target)
-	r := Recommendation{Rate: replay + t.margin, Replay: replay, ForMean: t.margin}
-	if slots := 10 / target.Ratio; slots > float64(len(t.x)) {
-		r.Extrapolated, r.SlotsToSettle = true, slots
+	if err != nil {
+		return Recommendation{}, err
 	}
-	return r, err
+	var best Recommendation
+	for i, part := range t.parts {
+		own := replay
+		if len(part.x) != len(t.x) || &part.x[0] != &t.x[0] {
+			if own, err = queue.LeastRate(part.x, target); err != nil {
+				return Recommendation{}, err
+			}
+		}
+		rate, criticalSlots := part.bound(own, target)
+		if i > 0 && rate <= best.Rate {
+			continue
+		}
+		best = itemise(replay, own, part.meanMargin, rate)
+		best.Busy = part.period
+		if times := part.shortfall(target.Ratio, criticalSlots); times > 0 {
+			best.Extrapolated, best.SlotsToSettle = true, times*float64(t.traceSlots)
+		}
+	}
+	return best, nil
+}
+
+// itemise explains a bound, from the needs of the whole trace and of the part sized for.
+func itemise(whole, part, meanMargin, bound float64) Recommendation {
+	need := max(whole, part)
+	r := Recommendation{Rate: max(need, bound), Replay: whole, ForBusyPeriod: need - whole}
+	r.ForMean = min(meanMargin, r.Rate-need)
+	r.ForBursts = r.Rate - need - r.ForMean
+	return r
 }
 
 // ErrNoBuffer means that the rate is too close to the traffic's mean for any
@@ -82,54 +134,14 @@ var ErrNoBuffer = errors.New("the long-run mean may be above this rate, so no bu
 // Buffer returns the least buffer volume for which the recommended rate is at
 // most rate. Call Rate with that buffer to learn whether it is extrapolated.
 func (t *Traffic) Buffer(rate, ratio float64, c queue.Criterion) (float64, error) {
-	if rate <= t.margin {
+	volume, err := queue.LeastBuffer(t.x, rate, ratio, c)
+	for i := 0; i < len(t.parts) && err == nil; i++ {
+		var own float64
+		own, err = t.parts[i].buffer(rate, ratio, c)
+		volume = max(volume, own)
+	}
+	if errors.Is(err, queue.ErrUnstable) {
 		return 0, ErrNoBuffer
 	}
-	return queue.LeastBuffer(t.x, rate-t.margin, ratio, c)
-}
-
-// MaxSources is the most copies that Sources and Fit consider.
-const MaxSources = 1_000_000_000
-
-// Sources returns the traffic of n independent copies of t on one link. In its
-// recommendations, Replay is the point estimate for the copies.
-func (t *Traffic) Sources(n int) (*Traffic, error) {
-	if n < 1 || n > MaxSources {
-		return nil, fmt.Errorf("the number of sources is %d; it must be from 1 to %d", n, MaxSources)
-	}
-	m, sum := min(n, 32), make([]float64, len(t.x))
-	var mean float64
-	for i, v := range t.x {
-		mean += v / float64(len(t.x))
-		for k := range m {
-			sum[(i+k*len(t.x)/m)%len(t.x)] += v
-		}
-	}
-	for i, v := range sum {
-		sum[i] = max(0, float64(n)*mean+math.Sqrt(float64(n)/float64(m))*(v-float64(m)*mean))
-	}
-	return &Traffic{sum, float64(n) * t.margin}, nil
-}
-
-// Fit returns how many independent copies of t a link of the given rate
-// carries within the target, by the recommendation. It may be 0.
-func (t *Traffic) Fit(rate float64, target queue.Target) (int, error) {
-	low, high := 0, MaxSources+1
-	for high-low > 1 {
-		n := min((low+high)/2, 2*low+1)
-		copies, err := t.Sources(n)
-		if err != nil {
-			return 0, err
-		}
-		r, err := copies.Rate(target)
-		if err != nil {
-			return 0, err
-		}
-		if r.Rate <= rate {
-			low = n
-		} else {
-			high = n
-		}
-	}
-	return low, nil
+	return volume, err
 }

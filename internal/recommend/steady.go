@@ -1,0 +1,85 @@
+package recommend
+
+import (
+	"math"
+
+	"github.com/trafficstat/trafficstat/queue"
+)
+
+// steady bounds the long-run need of traffic whose level does not change.
+type steady struct {
+	x      []float64
+	period *Period // where a trace that is not steady has x
+	z      float64 // the normal score of the confidence
+	profile
+
+	meanMargin float64 // for the error of the mean
+	ceiling    float64 // what no slot is expected ever to exceed
+	envelopes  []envelope
+}
+
+// meanErrors scales the margin for the mean. Its standard error is itself a
+// guess, and a trace with too low a mean tends to have too little variance as well.
+const meanErrors = 1.85
+
+func newSteady(x []float64, z float64, period *Period) *steady {
+	s := &steady{x: x, period: period, z: z, profile: newProfile(x)}
+	s.meanMargin = meanErrors * z * s.unit * s.meanError
+	s.envelopes = []envelope{s.envelope(z)}
+	s.ceiling = max(s.peak, s.envelopes[0].highest())
+	return s
+}
+
+// bound returns the rate for a target at which replay of x needs replay, and
+// the width of the windows that decided it, if any did.
+func (s *steady) bound(replay float64, target queue.Target) (rate, criticalSlots float64) {
+	rate = max(replay, s.mean) + s.meanMargin
+	for _, e := range s.envelopes {
+		for width, windowRate := range e.rates(target.Ratio, target.Criterion) {
+			// The link must carry a window's volume, less what the buffer holds.
+			if need := (windowRate*width - target.Buffer.Volume) / (width + target.Buffer.Slots); need > rate {
+				rate, criticalSlots = need, width
+			}
+		}
+	}
+	return min(rate, s.ceiling), criticalSlots
+}
+
+// buffer inverts bound.
+func (s *steady) buffer(rate, ratio float64, c queue.Criterion) (float64, error) {
+	if rate >= s.ceiling {
+		return 0, nil
+	}
+	rate *= 1 - 1e-9 // the solver rounds rates up
+	if rate <= s.mean+s.meanMargin {
+		return 0, queue.ErrUnstable
+	}
+	volume, err := queue.LeastBuffer(s.x, rate-s.meanMargin, ratio, c)
+	for _, e := range s.envelopes {
+		for width, windowRate := range e.rates(ratio, c) {
+			volume = max(volume, (windowRate-rate)*width)
+		}
+	}
+	return volume, err
+}
+
+// A trace shows a target that allows it to lose the volume of shownBursts typical
+// bursts. Twice that settles the matter.
+const shownBursts = 5
+
+// shortfall returns how many times longer x must be to show the target, and to
+// hold enough windows of the critical width. It is 0 if x is long enough.
+func (s *steady) shortfall(ratio, criticalSlots float64) float64 {
+	if s.mean == 0 {
+		return 0
+	}
+	// The typical byte arrives in a slot that holds E[x²]/E[x]. As slots shrink
+	// that tends to a packet, so the count does not grow with their number.
+	cv := math.Sqrt(s.windows[0].variance) * s.unit / s.mean
+	bursts := ratio * s.slots / (1 + cv*cv)
+	times := max(shownBursts/bursts, minWindows*criticalSlots/s.slots)
+	if times <= 1 {
+		return 0
+	}
+	return min(2*times, math.MaxFloat32)
+}

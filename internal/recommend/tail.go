@@ -1,0 +1,117 @@
+package recommend
+
+import "math"
+
+// The constants of the tail's fit and of its error. They were set by simulation
+// for a coverage of 95% in the hardest of many models, the same for all traffic.
+const (
+	anchorPeaks = 3.0 // the anchor leaves anchorPeaks·m^(1/6) of m independent windows above it
+	fitStep     = 1.1 // between the three levels of the fit, in normal scores
+
+	maxCurve     = 0.7
+	curveTrust   = 0.6  // the share of a measured curve that is believed, given many windows
+	curveWindows = 600  // the independent windows at which that share is halved
+	curveDecay   = 0.95 // of an inherited curve, from one width to the next
+
+	fewWindows = 50  // below this a flat top may be one long burst, not a limit
+	leastSlope = 1.6 // of a tail with few windows, in standard deviations
+
+	levelErrors    = 1.65 // weight of the mean's standard error
+	quantileErrors = 2.0  // weight of a quantile's binomial standard error
+	slopeError     = 0.11 // relative, at best
+	slopeErrorPeak = 0.42 // and in addition, over the root of the peaks above the anchor
+	curveError     = 0.036
+	curveErrorPart = 0.15 // and in addition, as a share of the curve
+)
+
+// A tail continues the quantiles of some windows beyond what the trace shows:
+//
+//	q(z) = level + slope·(exp(curve·(z - start)) - 1)/curve
+//
+// It is straight for a normal law, curved for a log-normal one and flat at a limit.
+type tail struct {
+	windows     *windows
+	independent float64 // how many independent windows they are worth
+	peaks       float64 // how many of those lie above the anchor
+	anchor      float64 // the score up to which the trace's quantiles are used
+
+	start, level, slope, curve float64
+}
+
+// meanScore returns E[Z | Z > z].
+func meanScore(z float64) float64 { return density(z) / beyond(z) }
+
+func density(z float64) float64 { return math.Exp(-z*z/2) / math.Sqrt(2*math.Pi) }
+
+// scoreOfMean inverts meanScore.
+var scoreOfMean = tabulate(func(mean float64) float64 {
+	low, high := firstScore, nodeScore(nodes)
+	for range 30 {
+		if mid := (low + high) / 2; meanScore(mid) > mean {
+			high = mid
+		} else {
+			low = mid
+		}
+	}
+	return low
+})
+
+// fitTail passes a tail through the means of the windows above three levels.
+// Its curve is at least the one inherited from narrower windows.
+func fitTail(w *windows, independent, inherited float64) tail {
+	t := tail{windows: w, independent: independent, peaks: anchorPeaks * math.Pow(independent, 1.0/6)}
+	t.anchor = score(min(t.peaks/independent, 0.3))
+	t.start, t.level = meanScore(t.anchor), w.topMean.at(t.anchor)
+
+	step := min(fitStep, t.start/2)
+	middle, lowest := w.topMean.at(scoreOfMean.at(t.start-step)), w.topMean.at(scoreOfMean.at(t.start-2*step))
+	const noRise = 1e-9
+	upperRise, lowerRise := t.level-middle, max(middle-lowest, noRise)
+	if upperRise < noRise {
+		upperRise = 0
+	}
+	measured := min(math.Log(upperRise/lowerRise)/step, maxCurve)
+	t.curve = max(0, inherited, measured*curveTrust*independent/(independent+curveWindows))
+
+	few := independent / fewWindows
+	t.slope = max(upperRise/grown(-t.curve, step), leastSlope*math.Sqrt(w.variance)/(1+few*few))
+	return t
+}
+
+// grown returns the integral of exp(curve·z) from 0 to distance.
+func grown(curve, distance float64) float64 {
+	if curve == 0 {
+		return distance
+	}
+	return math.Expm1(curve*distance) / curve
+}
+
+// quantileVariance is the variance of the normal score of a sample quantile, times the sample size.
+var quantileVariance = tabulate(func(z float64) float64 {
+	z = max(z, 0)
+	return beyond(z) * beyond(-z) / (density(z) * density(z))
+})
+
+// upper returns the quantiles, each read z standard errors further out.
+func (t tail) upper(z, meanError float64) *table {
+	if t.windows.variance == 0 {
+		return &t.windows.quantile
+	}
+	level := levelErrors * levelErrors * meanError * meanError / t.windows.variance
+	curve := t.curve + z*(curveError+curveErrorPart*t.curve)
+	atAnchor := t.windows.quantile.at(t.anchor)
+	return tabulate(func(at float64) float64 {
+		sampling := quantileErrors * quantileErrors * quantileVariance.at(min(at, t.anchor)) / t.independent
+		reach := (slopeError + slopeErrorPeak/math.Sqrt(t.peaks)) * max(0, at-t.anchor)
+		switch at += z * min(math.Sqrt(level+sampling+reach*reach), maxScoreError); {
+		case at > t.start:
+			return t.level + t.slope*grown(curve, at-t.start)
+		case at > t.anchor:
+			return atAnchor + (t.level-atAnchor)*(at-t.anchor)/(t.start-t.anchor)
+		}
+		return t.windows.quantile.at(at)
+	})
+}
+
+// maxScoreError keeps windows that hardly vary, such as whole periods, from an endless reach.
+const maxScoreError = 4
