@@ -21,6 +21,8 @@ type TextOptions struct {
 func Text(w io.Writer, r *plan.Result, o TextOptions) error {
 	t := &text{Result: r, full: o.Verbose}
 	switch {
+	case r.Live != nil && r.Table == nil && r.Rate.Recommended == nil:
+		t.unanswered()
 	case r.Target != nil:
 		t.sizing()
 	case r.Hurst != nil || r.Tail != nil || r.Mean != nil:

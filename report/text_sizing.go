@@ -23,6 +23,7 @@ func (t *text) sizing() {
 	}
 	t.gap()
 	t.field("Trace", tracePhrase(t.Trace))
+	t.run()
 	if t.Table == nil {
 		t.details()
 	}
@@ -208,9 +209,7 @@ func (t *text) answerColumns() []column {
 	add(list && t.Target.RateBps > 0, "Link", func(a plan.Answer) string { return units.Rate(a.Target.RateBps) })
 	add(list && t.Target.Buffer != nil, "Buffer", func(a plan.Answer) string { return a.Target.Buffer.String() })
 	add(list && t.Target.Loss != nil, capitalised(t.Target.Criterion)+" target", func(a plan.Answer) string { return units.Ratio(*a.Target.Loss) })
-	add(t.Rate != nil, "Provision", func(a plan.Answer) string {
-		return orNone(a.Rate.Recommended, func(r plan.Recommendation) string { return atLeast(r.AtLeast) + orderRate(r.Bps) })
-	})
+	add(t.Rate != nil, "Provision", neededRate)
 	add(t.Rate != nil, "Trace needs", func(a plan.Answer) string {
 		return orNone(a.Rate.Recommended, func(r plan.Recommendation) string { return units.Rate(r.TraceBps) })
 	})

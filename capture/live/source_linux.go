@@ -18,9 +18,10 @@ import (
 const (
 	batchPackets = 4096
 	longestWait  = 100 * time.Millisecond
-	handOver     = 50 * time.Millisecond // the longest that the ring holds back a block that is not full
-	overdue      = 2 * time.Second       // after which packets that the kernel counted are given up
-	clockStep    = time.Second           // the least that counts as the clock being set
+	handOver     = 50 * time.Millisecond  // the longest that the ring holds back a block that is not full
+	gather       = 250 * time.Microsecond // so that a socket does not wake its reader for every packet
+	overdue      = 2 * time.Second        // after which packets that the kernel counted are given up
+	clockStep    = time.Second            // the least that counts as the clock being set
 )
 
 // A Source is an open interface. It is not safe for concurrent use.
@@ -106,6 +107,9 @@ func (s *Source) wait(ctx context.Context, r *Reading) error {
 		timeout = 0
 	} else if ok || !s.stopped.IsZero() {
 		timeout = min(timeout, max(time.Until(deadline), time.Millisecond))
+	}
+	if s.info.Backend == Socket && !s.backlog {
+		_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(gather))), nil) // a signal only shortens it
 	}
 	files := []unix.PollFd{{Fd: int32(s.handle.fd()), Events: unix.POLLIN}, {Fd: int32(s.monitor.fd), Events: unix.POLLIN}}
 	if _, err := unix.Poll(files, int(timeout.Milliseconds())); err != nil && !errors.Is(err, unix.EINTR) {

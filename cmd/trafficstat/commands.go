@@ -12,6 +12,7 @@ func commands() []command {
 		meanCommand(),
 		infoCommand(),
 		binCommand(),
+		watchCommand(),
 		generateCommand(),
 		completionCommand(),
 		manCommand(),

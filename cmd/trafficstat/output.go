@@ -16,6 +16,7 @@ type output struct {
 	verbose bool
 	html    string
 	plots   string
+	oneLine bool // JSON is one of a series of lines
 }
 
 func outputFlags(flags *pflag.FlagSet) *output {
@@ -42,6 +43,9 @@ func (out *output) deliver(env *environment, r *plan.Result) error {
 func (out *output) write(w io.Writer, r *plan.Result) error {
 	switch out.format {
 	case "json":
+		if out.oneLine {
+			return report.JSONLine(w, r)
+		}
 		return report.JSON(w, r)
 	case "csv":
 		return report.CSV(w, r)
