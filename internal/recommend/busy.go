@@ -1,12 +1,12 @@
 package recommend
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/trafficstat/trafficstat/selfsim"
-	"gonum.org/v1/gonum/floats"
 )
 
 // A Period is the slots From to To-1.
@@ -30,21 +30,37 @@ type stretch struct {
 // busyStretches returns the parts of x that may need the fastest link, busiest
 // first, or nil if x is steady.
 func busyStretches(x []float64, changes []selfsim.Change, slot time.Duration) []stretch {
-	var cycle selfsim.Change
-	for _, c := range changes {
-		if isSlowCycle(c, len(x), slot) && c.Size > cycle.Size {
-			cycle = c
-		}
-	}
+	cycle, nested := mainCycle(changes, len(x), slot)
 	var stretches []stretch
 	for _, p := range busyLevels(x, changes) {
 		if turn := int(math.Round(cycle.Period)); turn > 0 && p.slots() >= turn {
-			stretches = append(stretches, cyclePeaks(x, p, cycle))
+			stretches = append(stretches, joinPeaks(x, cyclePeaks(x, p, cycle), nested))
 		} else if p.slots() < len(x) {
 			stretches = append(stretches, stretch{x[p.From:p.To], p})
 		}
 	}
 	return stretches
+}
+
+// mainCycle returns the strongest slow cycle, if there is one, and whether it
+// lies within a longer one, as days do in a week.
+func mainCycle(changes []selfsim.Change, slots int, slot time.Duration) (main selfsim.Change, nested bool) {
+	const faint = 0.2 // of the strongest cycle of any speed
+	var strongest, longest float64
+	for _, c := range changes {
+		if c.Kind == selfsim.Cycle {
+			strongest = max(strongest, c.Size)
+		}
+	}
+	for _, c := range changes {
+		if isSlowCycle(c, slots, slot) && c.Size >= faint*strongest {
+			longest = max(longest, c.Period)
+			if c.Size > main.Size {
+				main = c
+			}
+		}
+	}
+	return main, longest > 2*main.Period
 }
 
 // isSlowCycle tells a cycle of demand, such as a day, from the beat of an
@@ -97,27 +113,42 @@ func widen(p Period, slots, parts int) Period {
 	return Period{from, from + width}
 }
 
-// cyclePeaks joins the busiest part of every turn of the cycle within p.
-func cyclePeaks(x []float64, p Period, cycle selfsim.Change) stretch {
+// A peak is the busiest part of one turn of a cycle.
+type peak struct {
+	Period
+	level float64
+}
+
+// cyclePeaks returns the peak of every turn within p, which holds at least one.
+func cyclePeaks(x []float64, p Period, cycle selfsim.Change) []peak {
 	turn := int(math.Round(cycle.Period))
 	turns := p.slots() / turn
-	width := min(turn, max(turn/cycleParts, (minBusySlots+turns-1)/turns))
-	var peaks stretch
-	highest := -1.0
-	// Turns run from trough to trough. One that the period cuts counts if it has its peak.
-	first := math.Ceil(float64(p.From-cycle.Slot) / cycle.Period)
-	for peak := float64(cycle.Slot) + first*cycle.Period; peak <= float64(p.To); peak += cycle.Period {
-		around := Period{max(p.From, int(peak-cycle.Period/2)), min(p.To, int(peak+cycle.Period/2))}
-		busiest, volume := busiestWindow(x, around, min(width, around.slots()))
-		peaks.x = append(peaks.x, x[busiest.From:busiest.To]...)
-		if volume > highest {
-			peaks.period, highest = busiest, volume
-		}
+	width := max(turn/cycleParts, (minBusySlots+turns-1)/turns)
+	// Turns run from trough to trough. One that p cuts counts if its crest is inside.
+	crest := float64(cycle.Slot) + math.Ceil(float64(p.From-cycle.Slot)/cycle.Period)*cycle.Period
+	var peaks []peak
+	for ; crest <= float64(p.To) || peaks == nil; crest += cycle.Period {
+		around := Period{max(p.From, int(crest-cycle.Period/2)), min(p.To, int(crest+cycle.Period/2))}
+		busiest := busiestWindow(x, around, min(width, around.slots()))
+		peaks = append(peaks, peak{busiest, mean(x[busiest.From:busiest.To])})
 	}
 	return peaks
 }
 
-func busiestWindow(x []float64, within Period, width int) (Period, float64) {
+// joinPeaks lays the peaks end to end. Of a nested cycle it takes the higher
+// half, so that quiet days neither dilute the busy ones nor pass for long memory.
+func joinPeaks(x []float64, peaks []peak, nested bool) stretch {
+	ranked := slices.SortedStableFunc(slices.Values(peaks), func(a, b peak) int { return cmp.Compare(b.level, a.level) })
+	joined := stretch{period: ranked[0].Period}
+	for _, p := range peaks {
+		if !nested || p.level >= ranked[len(ranked)/2].level {
+			joined.x = append(joined.x, x[p.From:p.To]...)
+		}
+	}
+	return joined
+}
+
+func busiestWindow(x []float64, within Period, width int) Period {
 	var gain, bestGain float64
 	best := within.From
 	for i := within.From; i+width < within.To; i++ {
@@ -125,5 +156,5 @@ func busiestWindow(x []float64, within Period, width int) (Period, float64) {
 			best, bestGain = i+1, gain
 		}
 	}
-	return Period{best, best + width}, floats.Sum(x[best : best+width])
+	return Period{best, best + width}
 }

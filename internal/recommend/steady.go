@@ -26,7 +26,10 @@ func newSteady(x []float64, z float64, period *Period) *steady {
 	s := &steady{x: x, period: period, z: z, profile: newProfile(x)}
 	s.meanMargin = meanErrors * z * s.unit * s.meanError
 	s.envelopes = []envelope{s.envelope(z)}
-	s.ceiling = max(s.peak, s.envelopes[0].highest())
+	s.ceiling = s.peak
+	if !s.windows[0].capped {
+		s.ceiling = max(s.peak, s.envelopes[0].highest())
+	}
 	return s
 }
 

@@ -8,10 +8,13 @@ const (
 	anchorPeaks = 3.0 // the anchor leaves anchorPeaks·m^(1/6) of m independent windows above it
 	fitStep     = 1.1 // between the three levels of the fit, in normal scores
 
-	maxCurve     = 0.7
-	curveTrust   = 0.6  // the share of a measured curve that is believed, given many windows
-	curveWindows = 600  // the independent windows at which that share is halved
-	curveDecay   = 0.95 // of an inherited curve, from one width to the next
+	maxCurve       = 1.1
+	curveSlack     = 0.2  // by which the upper half of the fit may be straighter than the whole
+	slopeSlack     = 2.5  // times the slope above the anchor
+	curveTrust     = 0.6  // the share of a measured curve that is believed, given many windows
+	curveTrustRise = 0.2  // and how that share rises with the curve
+	curveWindows   = 600  // the independent windows at which that share is halved
+	curveDecay     = 0.95 // of an inherited curve, from one width to the next
 
 	fewWindows = 50  // below this a flat top may be one long burst, not a limit
 	leastSlope = 1.6 // of a tail with few windows, in standard deviations
@@ -63,19 +66,41 @@ func fitTail(w *windows, independent, inherited float64) tail {
 	t.anchor = score(min(t.peaks/independent, 0.3))
 	t.start, t.level = meanScore(t.anchor), w.topMean.at(t.anchor)
 
+	// A step up from the mass of the windows, as from idle slots, is no tail: the
+	// curve must show in the upper half too, and the slope above the anchor.
 	step := min(fitStep, t.start/2)
-	middle, lowest := w.topMean.at(scoreOfMean.at(t.start-step)), w.topMean.at(scoreOfMean.at(t.start-2*step))
-	const noRise = 1e-9
-	upperRise, lowerRise := t.level-middle, max(middle-lowest, noRise)
-	if upperRise < noRise {
-		upperRise = 0
-	}
-	measured := min(math.Log(upperRise/lowerRise)/step, maxCurve)
-	t.curve = max(0, inherited, measured*curveTrust*independent/(independent+curveWindows))
+	measured := max(0, min(t.bend(step), t.bend(step/2)+curveSlack, maxCurve))
+	believed := measured * (curveTrust + curveTrustRise*measured) * independent / (independent + curveWindows)
+	t.curve = max(inherited, believed)
+	t.slope = t.rise(0, step) / grown(-t.curve, step)
 
+	aboveAnchor := (t.level - w.quantile.at(t.anchor)) / (t.start - t.anchor)
+	if steepest := max(slopeSlack*aboveAnchor, t.level/t.start); t.slope > steepest {
+		t.slope, t.curve = steepest, inherited
+	}
 	few := independent / fewWindows
-	t.slope = max(upperRise/grown(-t.curve, step), leastSlope*math.Sqrt(w.variance)/(1+few*few))
+	t.slope = max(t.slope, leastSlope*math.Sqrt(w.variance)/(1+few*few))
 	return t
+}
+
+// rise returns how much the top mean gains between two distances below the start.
+func (t tail) rise(near, far float64) float64 {
+	below := func(distance float64) float64 {
+		if distance == 0 {
+			return t.level
+		}
+		return t.windows.topMean.at(scoreOfMean.at(t.start - distance))
+	}
+	return max(below(near)-below(far), 0)
+}
+
+// bend returns the curve that joins three levels a step apart.
+func (t tail) bend(step float64) float64 {
+	upper := t.rise(0, step)
+	if upper < 1e-9 { // flat but for rounding
+		return 0
+	}
+	return math.Log(upper/t.rise(step, 2*step)) / step
 }
 
 // grown returns the integral of exp(curve·z) from 0 to distance.

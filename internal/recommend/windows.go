@@ -2,7 +2,6 @@ package recommend
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -47,6 +46,7 @@ type windows struct {
 	width       float64 // in slots
 	variance    float64
 	independent float64 // how many independent windows would have as many separate peaks
+	capped      bool    // the rates pile up against a limit, as at a line rate
 	quantile    table
 	topMean     table // the mean of the rates above each quantile
 }
@@ -70,6 +70,7 @@ func measureWindows(x []float64, mean, unit float64) []windows {
 			peaks := h.fill(blocks, count, mean*width, unit*width)
 			w := h.describe(width)
 			w.independent = min(h.independent(peaks), float64(len(x))/width)
+			w.capped = h.pilesUp(peaks)
 			all = append(all, w)
 		}
 		for i := range len(blocks) / 2 {
@@ -77,89 +78,4 @@ func measureWindows(x []float64, mean, unit float64) []windows {
 		}
 		blocks, counts = halves[:len(blocks)/2], counts[len(counts)-2:]
 	}
-}
-
-// A histogram bins rates between -1 and 1 by the leading bits of their
-// float64: 128 bins an octave, for 30 octaves on either side of zero.
-type histogram [2 * binsASide]struct{ count, sum float64 }
-
-const (
-	binShift  = 52 - 7
-	binsASide = 30 << 7
-	lowestBin = 1023<<7 - binsASide
-	// offEdge keeps round numbers away from bin edges, where rounding would decide their bin.
-	offEdge = math.E / math.Pi
-)
-
-// maxStretches is the most stretches into which a trace is cut to tell its peaks apart.
-const maxStretches = 128
-
-// fill counts (sum - centre)/unit for the sum of every count consecutive
-// blocks. It returns the highest bin that each stretch of the trace reached.
-func (h *histogram) fill(blocks []float64, count int, centre, unit float64) []int {
-	clear(h[:])
-	starts, perUnit := len(blocks)-count+1, 1/unit
-	peaks := make([]int, min(maxStretches, max(1, starts/(2*count))))
-	for s := range peaks {
-		from, to := int(int64(s)*int64(starts)/int64(len(peaks))), int(int64(s+1)*int64(starts)/int64(len(peaks)))
-		sum, peak := -centre, 0
-		for _, v := range blocks[from : from+count-1] {
-			sum += v
-		}
-		leaving := blocks[from:to]
-		for i, v := range blocks[from+count-1 : to+count-1] {
-			rate := (sum + v) * perUnit
-			sum += v - leaving[i]
-			bin := binOf(rate)
-			h[bin].count++
-			h[bin].sum += rate
-			peak = max(peak, bin)
-		}
-		peaks[s] = peak
-	}
-	return peaks
-}
-
-func binOf(rate float64) int {
-	bits := int64(math.Float64bits(rate * offEdge))
-	size := min(max(bits&math.MaxInt64>>binShift-lowestBin, 0), binsASide-1)
-	return int(binsASide + (size ^ bits>>63)) // a negative rate counts down from the middle
-}
-
-// independent takes the level that a third of the stretches reach. If a share p
-// of m independent windows reached it, a share exp(-mp/stretches) of the
-// stretches would not; it returns that m.
-func (h *histogram) independent(peaks []int) float64 {
-	slices.Sort(peaks)
-	level := peaks[2*len(peaks)/3]
-	var total, reached float64
-	for i, bin := range h {
-		total += bin.count
-		if i >= level {
-			reached += bin.count
-		}
-	}
-	stretches, short := float64(len(peaks)), float64(slices.Index(peaks, level))
-	return stretches * math.Log(stretches/short) * total / reached
-}
-
-func (h *histogram) describe(width float64) windows {
-	var total, sum, squares float64
-	for _, bin := range h {
-		if bin.count > 0 {
-			total, sum, squares = total+bin.count, sum+bin.sum, squares+bin.sum*bin.sum/bin.count
-		}
-	}
-	w := windows{width: width, variance: max(0, squares/total-sum*sum/total/total)}
-	var above, aboveSum float64
-	for i, j := len(h)-1, nodes-1; j >= 0; i-- {
-		bin := h[i]
-		for ; j >= 0 && above+bin.count >= nodeShares[j]*total; j-- {
-			wanted := nodeShares[j] * total
-			w.quantile[j] = bin.sum / bin.count
-			w.topMean[j] = (aboveSum + (wanted-above)*w.quantile[j]) / wanted
-		}
-		above, aboveSum = above+bin.count, aboveSum+bin.sum
-	}
-	return w
 }
