@@ -60,6 +60,9 @@ func (f figure) failed(err error) figure {
 }
 
 func (f *figure) add(name string, kind chart.Kind, style chart.Style, points ...chart.Point) {
+	if len(points) == 1 && kind == chart.Line {
+		kind = chart.Dots
+	}
 	if len(points) > 0 {
 		f.chart.Series = append(f.chart.Series, chart.Series{Name: name, Kind: kind, Style: style, Points: points})
 	}

@@ -90,6 +90,9 @@ func (q quantity) hill() figure {
 	f, found := q.figure("hill", "Hill plot"), q.Detail
 	f.chart.X = chart.Axis{Label: "Largest values used, k", Column: "k", Log: true}
 	f.chart.Y = chart.Axis{Label: "Tail index α", Column: "alpha", FromZero: true}
+	if len(found.Plots.Hill) < 2 {
+		return f
+	}
 	f.Caption = "A power law gives a level stretch."
 	if h := q.Hill; h != nil {
 		// Near a ceiling the estimates run to thousands; most of the rest stay in view.

@@ -62,7 +62,7 @@ func digest(content string) string {
 // Every text and table has a limit, and so the page has one.
 const (
 	longestName  = 120
-	longestProse = 1200
+	longestProse = 1000
 	mostRows     = 100
 )
 
@@ -89,13 +89,20 @@ func pieces() func(text string) []piece {
 	}
 }
 
-// clipped keeps both ends, since paths differ at the end.
+// clipped keeps at most so many characters, and fewer if they take over three
+// bytes each in HTML. It keeps both ends, since paths differ at the end.
 func clipped(text string, most int) string {
-	runes := []rune(safetext.Line(text))
-	if len(runes) <= most {
-		return string(runes)
+	text = safetext.Line(text)
+	runes := []rune(text)
+	for keep := most; ; keep /= 2 {
+		if len(runes) > keep {
+			text = string(runes[:keep/2]) + "…" + string(runes[len(runes)-keep/2:])
+		}
+		// Templates also write a plus as five bytes.
+		if len(template.HTMLEscapeString(text))+4*strings.Count(text, "+") <= 3*most {
+			return text
+		}
 	}
-	return string(runes[:most/2]) + "…" + string(runes[len(runes)-most/2:])
 }
 
 // commandLine quotes the words for a POSIX shell.

@@ -162,7 +162,6 @@ func (out *output) writePlots(env *environment, r *plan.Result, read inputFiles)
 	plots := report.Plots(r)
 	if plots == nil {
 		fmt.Fprintln(env.stderr, "trafficstat: this result has no figures for --plots")
-		return nil
 	}
 	for _, plot := range plots {
 		if plot.Missing != "" {

@@ -57,9 +57,11 @@ func newScale(axis Axis, values []float64, margin float64) scale {
 	if s.low > s.high {
 		s.low, s.high = 0, 0
 	}
-	room := (s.high/2 - s.low/2) * 2 * margin
-	if size := max(math.Abs(s.low), math.Abs(s.high)); s.high-s.low <= 1e-9*size {
-		if room = size / 10; axis.Log || size == 0 {
+	// Halves keep the widest range finite.
+	room := (s.high/2 - s.low/2) * (2 * margin)
+	const tiny = 1e-280
+	if size := max(math.Abs(s.low), math.Abs(s.high)); s.high-s.low <= max(1e-9*size, tiny) {
+		if room = size / 10; axis.Log || size <= tiny {
 			room = 0.5
 		}
 	}
@@ -67,6 +69,7 @@ func newScale(axis Axis, values []float64, margin float64) scale {
 		s.low -= room
 	}
 	s.high += room
+	s.low, s.high = max(s.low, -math.MaxFloat64), min(s.high, math.MaxFloat64)
 	return s
 }
 

@@ -29,6 +29,7 @@ func (s scale) ticks() (ticks []tick, title string) {
 	default:
 		ticks, unit = s.linearTicks()
 	}
+	ticks = slices.DeleteFunc(ticks, func(t tick) bool { return !finite(t.value) })
 	if unit == "" {
 		return ticks, s.Label
 	}
