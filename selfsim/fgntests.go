@@ -47,7 +47,7 @@ func (t *fgnTests) update(batches []float64) {
 	if t.hurstBatches == storedBatches {
 		best = 128
 	}
-	if t.grow < 0 || t.flatZone > 0 {
+	if t.grow < 0 || t.flatZone > 0 || t.varianceBatches > 0 { // once set, m_σ keeps pace with m_H
 		t.varianceBatches = min(t.normalBatches, best)
 	}
 	// While H falls with aggregation any estimate errs on the safe side.

@@ -65,6 +65,15 @@ func TestDegreesOfFreedom(t *testing.T) {
 	near(t, "half-way to H = 1", degreesOfFreedom(32, 1024, 0.975), (freedomTable[[2]int{32, 1024}][8]+1)/2, 1e-9)
 }
 
+// The tests can pass, raise m_H for the next doubling, and then lapse.
+func TestBatchCountsStayInTheTable(t *testing.T) {
+	tests := fgnTests{varianceBatches: 32, hurstBatches: 1024, nextHurstBatches: 2048, normalBatches: 64, grow: 5}
+	tests.update(draw(synth.Gaussian{}, storedBatches, 1))
+	if _, ok := freedomTable[[2]int{tests.varianceBatches, tests.hurstBatches}]; !ok {
+		t.Errorf("no degrees of freedom for %+v", tests)
+	}
+}
+
 func TestLRDIntervalMatchesTheory(t *testing.T) {
 	const n, h = 100_000, 0.8
 	m := must(LRDBatchMeans(draw(synth.FGN{H: h, Mean: 10}, n, 1), 0.95))
