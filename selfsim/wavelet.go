@@ -68,15 +68,19 @@ func (s sample) wavelet(confidence float64) (*WaveletFit, error) {
 	return fit, nil
 }
 
-// straightPart drops fine octaves until a line fits the rest, and one more,
-// which a bend too slight to detect would still bias.
+// straightPart drops fine octaves until a line fits the rest and the first of
+// them lies on it. Then it drops one more, which a bend too slight to detect
+// would still bias.
 func straightPart(octaves []Octave) []Octave {
-	const significance = 0.05
-	last := len(octaves) - minOctaves
-	for first := range last {
-		line := fitOctaves(octaves[first:])
-		if (distuv.ChiSquared{K: line.df}).Survival(line.chiSquare) > significance {
-			return octaves[min(first+1, last):]
+	const significance, offLine = 0.001, 4 // offLine is χ² at 5% with one degree
+	first, last := 0, len(octaves)-minOctaves
+	if len(octaves) >= 8 {
+		first = 1 // sampling bends even FGN's second octave enough to show
+	}
+	for ; first < last; first++ {
+		line, rest := fitOctaves(octaves[first:]), fitOctaves(octaves[first+1:])
+		if line.chiSquare-rest.chiSquare < offLine && (distuv.ChiSquared{K: line.df}).Survival(line.chiSquare) > significance {
+			return octaves[first+1:]
 		}
 	}
 	return octaves[last:]

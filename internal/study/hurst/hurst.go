@@ -66,8 +66,8 @@ not fit. The targets for Whittle's RMSE are 0.016 at 1,600 points and 0.008 at 6
 
 %s
 The Cramér-Rao column is the least error that an unbiased estimator can have. It rises with H and passes both targets
-near H = 0.6, so above that Whittle misses them by a few percent. The wavelet
-estimate leaves out the finest octaves, which costs precision here and buys it on traffic that is not FGN.
+near H = 0.6, so above that Whittle misses them by a few percent. The wavelet estimate leaves out the finest
+octaves, which costs precision here and avoids bias on traffic that is not FGN.
 `
 
 // accuracy is how the estimators did on FGN of one H and length.
