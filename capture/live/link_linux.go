@@ -4,10 +4,9 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"os"
-	"strconv"
 	"strings"
 	"syscall"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -20,10 +19,27 @@ type link struct {
 	state    State
 }
 
-// speed returns the link's bit/s, or 0 if its driver does not say.
-func (l link) speed() float64 {
-	text, _ := os.ReadFile("/sys/class/net/" + l.name + "/speed")
-	megabits, _ := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 32)
+// speed asks the driver, through any socket, for the link's bit/s; 0 if it does
+// not say. Unlike /sys, this is right in every network namespace.
+func (l link) speed(socket int) float64 {
+	type settings struct { // struct ethtool_cmd
+		command uint32
+		_       [8]byte
+		low     uint16
+		_       [14]byte
+		high    uint16
+		_       [14]byte
+	}
+	request := struct { // struct ifreq
+		name [unix.IFNAMSIZ]byte
+		data *settings
+		_    [24]byte
+	}{data: &settings{command: unix.ETHTOOL_GSET}}
+	copy(request.name[:], l.name)
+	if _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(socket), unix.SIOCETHTOOL, uintptr(unsafe.Pointer(&request))); errno != 0 {
+		return 0
+	}
+	megabits := int32(request.data.high)<<16 | int32(request.data.low) // -1 if unknown
 	return 1e6 * float64(max(megabits, 0))
 }
 

@@ -45,7 +45,7 @@ func (s *Source) open(name string) (err error) {
 		return err
 	}
 	// A filter that cannot apply should fail now, and not at the first packet.
-	if err = s.collector.Add(&capture.Frame{Link: linkType(s.link.hardware)}); err != nil {
+	if err = s.collector.Add(&capture.Frame{Link: linkType(s.link.hardware), Direction: capture.Inbound}); err != nil {
 		return err
 	}
 	s.opened = time.Now()
@@ -64,7 +64,7 @@ func (s *Source) open(name string) (err error) {
 	if _, err = s.countKernel(); err != nil {
 		return err
 	}
-	s.info.Speed, s.info.Start = s.link.speed(), time.Now()
+	s.info.Speed, s.info.Start = s.link.speed(s.handle.fd()), time.Now()
 	s.waiting, s.last, s.lastPacket = 0, s.info.Start, s.info.Start
 	return s.keep(s.snapNeeded())
 }

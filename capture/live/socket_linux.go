@@ -1,9 +1,11 @@
 package live
 
 import (
+	"encoding/binary"
 	"errors"
 	"reflect"
 	"strings"
+	"unsafe"
 
 	"github.com/google/gopacket/pcapgo"
 	"golang.org/x/sys/unix"
@@ -15,7 +17,8 @@ const socketBytes = 32 << 20
 
 type socket struct {
 	*pcapgo.EthernetHandle
-	socket int
+	socket  int
+	control []byte // room for a packet's time stamp and length
 }
 
 func openSocket(name string) (handle, error) {
@@ -37,31 +40,53 @@ func openSocket(name string) (handle, error) {
 		h.Close()
 		return nil, err
 	}
-	return &socket{h, fd}, nil
+	return &socket{h, fd, make([]byte, 128)}, nil
 }
 
 func (s *socket) fd() int { return s.socket }
 
 func (s *socket) read(p *packet, addressed bool) (bool, error) {
-	if addressed { // gopacket discards the sender's address
-		_, from, err := unix.Recvfrom(s.socket, nil, unix.MSG_PEEK)
-		if err != nil {
+	if addressed {
+		if err := s.peek(p); err != nil {
 			return false, unlessEmpty(err)
-		}
-		if link, ok := from.(*unix.SockaddrLinklayer); ok {
-			p.address(link.Hatype, link.Pkttype)
 		}
 	}
 	data, about, err := s.ZeroCopyReadPacketData()
 	if err != nil {
 		return false, unlessEmpty(err)
 	}
-	p.time, p.data, p.length = about.Timestamp.UnixNano(), data, uint32(about.Length)
+	p.time, p.data = about.Timestamp.UnixNano(), data
+	if !addressed {
+		p.length = uint32(about.Length)
+	}
 	if p.tagged = len(about.AncillaryData) > 0; p.tagged {
 		tci, _ := about.AncillaryData[0].(int)
 		p.tci = uint16(tci)
 	}
 	return true, nil
+}
+
+// peek gets the next packet's address, which gopacket discards. It gets the
+// length too, because the kernel overwrites that once it has given the address.
+func (s *socket) peek(p *packet) error {
+	_, n, _, from, err := unix.Recvmsg(s.socket, make([]byte, 1), s.control, unix.MSG_PEEK)
+	if err != nil {
+		return err
+	}
+	if link, ok := from.(*unix.SockaddrLinklayer); ok {
+		p.address(link.Hatype, link.Pkttype)
+	}
+	for control := s.control[:n]; len(control) > 0; {
+		header, data, rest, err := unix.ParseOneSocketControlMessage(control)
+		if err != nil {
+			return err
+		}
+		if control = rest; header.Level == unix.SOL_PACKET && header.Type == unix.PACKET_AUXDATA {
+			p.length = binary.NativeEndian.Uint32(data[unsafe.Offsetof(unix.TpacketAuxdata{}.Len):])
+			return nil
+		}
+	}
+	return errors.New("the kernel did not give the packet's length")
 }
 
 // unlessEmpty passes on the errors that do not just mean "no packet now".

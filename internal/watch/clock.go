@@ -175,8 +175,7 @@ func (r *recorder) verdictOn(at int64, later []arrival) verdict {
 		return func(a arrival) bool { return a.time >= from && a.time <= to }
 	}
 	w, just := r.window, at-int64(leeway)
-	follows := within(just, at+r.silence())
-	witnessed := slices.ContainsFunc(later, follows)
+	witnessed := slices.ContainsFunc(later, within(just, at+r.silence()))
 	if w.begun && at >= r.earliest() && at-r.present <= r.silence() {
 		switch {
 		case slices.ContainsFunc(later, within(r.earliest(), just)):
@@ -186,10 +185,13 @@ func (r *recorder) verdictOn(at int64, later []arrival) verdict {
 		}
 		return unproven
 	}
-	against, continues := 0, within(r.earliest(), r.present+r.silence())
+	// A later packet is against a new stretch if it keeps to the old one, or does not follow on.
+	against, end, continues := 0, at, within(r.earliest(), r.present+r.silence())
 	for _, a := range later {
-		if a.time < just || w.begun && continues(a) {
+		if a.time < just || a.time > end+r.silence() || w.begun && continues(a) {
 			against++
+		} else {
+			end = max(end, a.time)
 		}
 	}
 	switch {
