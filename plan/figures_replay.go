@@ -21,7 +21,7 @@ func (a *analysis) lossByRate(answer Answer, link Link) *Curve[LinkRate] {
 		centre = answer.Rate.Recommended.Bps
 	}
 	low := 0.9 * min(mean, centre)
-	high := max(centre+max((centre-low)/3, centre/20), 1.2*mean)
+	high := max(centre+max((centre-low)/3, centre/20), 1.05*mean)
 	if answer.Rate == nil {
 		high = max(high, min(2*centre, a.bps(a.load.peak)))
 	}

@@ -98,6 +98,17 @@ func (f *figure) shadeAround(points []chart.Point, label func(i int) (string, ch
 	}
 }
 
+// closeIn leaves zero off the Y axis when the curves differ, but too little to see beside it.
+func (f *figure) closeIn() {
+	low, high := math.Inf(1), 0.0
+	for _, s := range f.chart.Series {
+		for _, p := range s.Points {
+			low, high = min(low, p.Y), max(high, p.Y)
+		}
+	}
+	f.chart.Y.FromZero = low < 0.75*high || low > 0.999*high
+}
+
 // The styles that mean the same in every figure.
 var (
 	dataStyle      = chart.Style{Colour: chart.Blue}

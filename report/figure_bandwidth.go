@@ -50,6 +50,7 @@ func (c *composer) effectiveBandwidth() figure {
 		return "", chart.Style{}
 	}
 	f.shadeAround(mapped(grid, bandwidthPoint), label)
+	f.closeIn()
 	f.level("needed, by replay", c.recommendation().TraceBps, referenceStyle)
 	f.Caption = "A stricter target or a smaller buffer means a larger θ, and a rate nearer the peak. The bands are confidence intervals."
 	if i := slices.IndexFunc(grid, isAnswer); i >= 0 {
@@ -92,6 +93,7 @@ func (c *composer) batchSizes() figure {
 		f.Caption += fmt.Sprintf(" The chosen length gives %s and rests on %s.", units.Rate(chosen.Bps), carriers(chosen))
 	}
 	f.add("estimate", chart.Line, dataStyle, points...)
+	f.closeIn()
 	f.level("needed, by replay", c.recommendation().TraceBps, referenceStyle)
 	f.shadeAround(points, func(i int) (string, chart.Style) {
 		if warning.Has(curve.Points[i].Warnings, warning.FewEffectiveSamples) {

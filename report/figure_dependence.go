@@ -90,7 +90,7 @@ func (c *composer) wavelet(a *selfsim.Analysis) figure {
 	f.add("measured, with interval", chart.Dots, dataStyle, points...)
 	f.add(fmt.Sprintf("fit: H = %.2f", fit.H.Value), chart.Guide, fitStyle, line...)
 	f.Caption = fmt.Sprintf("A level line means no memory, and a rising one memory. The slope from %s to %s gives H = %s.",
-		c.lasting(1<<fit.First), c.lasting(1<<fit.Last), hurstPhrase(*c.Hurst.Wavelet, 3))
+		c.lasting(1<<fit.First), c.lasting(1<<fit.Last), hurstPhrase(*c.Hurst.Wavelet, 2))
 	f.Notes = c.notes.from(fit.Warnings)
 	return f
 }

@@ -62,6 +62,7 @@ func (c *composer) rateByBuffer() figure {
 	})
 	// The smallest buffers can need a hundred times the rest.
 	f.chart.Y.Log = own.Rates[0].Bps > 12*own.Rates[len(own.Rates)-1].Bps
+	f.closeIn()
 	f.Caption = bufferCaption(own.Rates, link.Buffer)
 	return f
 }

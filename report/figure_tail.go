@@ -36,7 +36,7 @@ func (c *composer) quantities() []quantity {
 }
 
 func (q quantity) figure(name, title string) figure {
-	return figure{Name: "tail-" + q.key + "-" + name, Title: title + " of " + q.title}
+	return figure{Name: "tail-" + q.key + "-" + name, Title: title + " of " + q.Name}
 }
 
 func (q quantity) ccdf() figure {

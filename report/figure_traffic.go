@@ -85,13 +85,13 @@ func (c *composer) timeline(view plan.Timeline) figure {
 		}
 	}
 	f.add(meanName, chart.Steps, dataStyle, means...)
-	for _, gap := range view.Missing {
-		f.shade("not measured", c.slots(float64(gap.From)), c.slots(float64(gap.To)), greyShade)
-	}
 	if c.answer.Target != nil {
 		c.drawLink(&f, view)
 	} else {
 		f.level("overall mean: "+format(all.Mean), all.Mean, givenStyle)
+	}
+	for _, gap := range view.Missing {
+		f.shade("not measured", c.slots(float64(gap.From)), c.slots(float64(gap.To)), greyShade)
 	}
 	return f
 }

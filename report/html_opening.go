@@ -47,7 +47,7 @@ func (c *composer) openWithRate(d *document) {
 	a, rec := c.answer, c.recommendation()
 	d.Headline, d.Summary = rateHeadline(a), []string{makeUp(a)}
 	if rec.BusyPeriod != nil {
-		d.Summary = append(d.Summary, "The busy period is "+periodPhrase(*rec.BusyPeriod, slotOf(c.Trace))+".")
+		d.Summary = append(d.Summary, "The busy period is "+periodPhrase(*rec.BusyPeriod, slotOf(c.Trace))+howFarIn(rec.BusyPeriod.From)+".")
 	}
 	if n := a.Rate.SourcesThatFit; n != nil {
 		d.Summary = append(d.Summary, fmt.Sprintf("Independent copies of this traffic that a %s link carries within the target: %s.", units.Rate(a.Target.RateBps), units.Count(*n)))

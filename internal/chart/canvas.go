@@ -55,8 +55,8 @@ func (c *canvas) label(x, y float64, attributes, text string) {
 func within(share float64) float64 { return min(max(share, 0), 1) }
 
 func (c *canvas) draw(chart *Chart) {
-	c.spans(chart.Spans)
 	c.axes()
+	c.spans(chart.Spans)
 	// An inner svg clips what leaves the plot.
 	c.printf(`<svg class="data" width="%s" height="%s" viewBox="0 0 %g %g" preserveAspectRatio="none">`, c.across(1), c.up(0), c.width, c.height)
 	for _, s := range chart.Series {
@@ -74,15 +74,18 @@ func (c *canvas) draw(chart *Chart) {
 	}
 }
 
-// spans keeps the shortest wide enough to see.
+// spans keeps the shortest wide and dark enough to see.
 func (c *canvas) spans(spans []Span) {
 	const thinnest = 0.004
 	for _, s := range spans {
 		if from, to := within(c.x.place(s.From)), within(c.x.place(s.To)); to > from {
-			to = max(to, from+thinnest)
+			opacity, dash := spanOpacity, s.Dash
+			if to < from+2*thinnest {
+				to, opacity, dash = max(to, from+thinnest), thinSpanOpacity, Solid
+			}
 			c.printf(`<rect %s x="%s" width="%s" height="%s" fill="currentColor" fill-opacity="%g"/>`,
-				s.Colour.attributes(), c.across(from), c.across(to-from), c.up(0), spanOpacity)
-			c.line(from, 1, to, 1, s.Colour.attributes()+" "+s.Dash.stroke(barWidth))
+				s.Colour.attributes(), c.across(from), c.across(to-from), c.up(0), opacity)
+			c.line(from, 1, to, 1, s.Colour.attributes()+" "+dash.stroke(barWidth))
 		}
 	}
 }
@@ -110,9 +113,11 @@ func (c *canvas) axes() {
 	}
 	const narrowCharacters = 38
 	crowded := len(xTicks)*(longest+2) > narrowCharacters
+	// Among times of day, the dates stay.
+	kept := max(slices.IndexFunc(xTicks, func(t tick) bool { return !strings.Contains(t.label, ":") }), 0) % 2
 	for i, t := range xTicks {
 		at, attributes := c.x.place(t.value), `dy="18" text-anchor="middle"`
-		if crowded && i%2 == 1 {
+		if crowded && i%2 != kept {
 			attributes += ` class="spare"`
 		}
 		c.line(at, 0, at, 1, grid)

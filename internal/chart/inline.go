@@ -31,12 +31,15 @@ type hoverSeries struct {
 
 // hoverData is safe within single quotes.
 func (c *canvas) hoverData(chart *Chart) string {
-	all := []hoverSeries{}
+	all, prefix := []hoverSeries{}, ""
+	if chart.X.Unit == Number { // a bare number does not say what it is
+		prefix = chart.X.Label + ": "
+	}
 	for _, s := range chart.Series {
 		series := hoverSeries{Name: s.Name, Colour: s.Colour}
 		for _, p := range s.shown() {
 			if x, y, visible := c.locate(s, p); visible {
-				series.Points = append(series.Points, [4]string{decimal(100 * x), decimal(100 - 100*y), c.x.text(p.X), c.value(p)})
+				series.Points = append(series.Points, [4]string{decimal(100 * x), decimal(100 - 100*y), prefix + c.x.text(p.X), c.value(p)})
 			}
 		}
 		if series.Points != nil {

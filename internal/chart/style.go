@@ -80,12 +80,13 @@ func (s Shape) element() string {
 }
 
 const (
-	lineWidth   = 2
-	thinWidth   = 1.4
-	barWidth    = 4
-	areaOpacity = 0.28
-	bandOpacity = 0.14
-	spanOpacity = 0.12
+	lineWidth       = 2
+	thinWidth       = 1.4
+	barWidth        = 4
+	areaOpacity     = 0.28
+	bandOpacity     = 0.14
+	spanOpacity     = 0.12
+	thinSpanOpacity = 0.5
 )
 
 // A key is an entry of the legend, with its sample drawn around the origin.

@@ -114,7 +114,7 @@ func (s scale) logTicks() (ticks []tick, unit string) {
 	case Ratio:
 		label = units.Ratio
 	default:
-		if s.low < -4 && s.high-s.low > 2 {
+		if (s.low < -4 || s.high > 15) && s.high-s.low >= 0.9 {
 			label = exponential
 		}
 	}
