@@ -33,9 +33,9 @@ type Live struct {
 }
 
 // Glance is the part of Analyze that is cheap enough to repeat every second:
-// the recommended and replay rates, with the same values. It leaves the other
-// methods nil, and ignores Options.Rates.
-func Glance(t *trace.Trace, o Options) (*Result, error) {
+// the recommended and replay rates and, if asked for, dependence, all with the
+// same values. It leaves the other methods nil, and ignores Options.Rates.
+func Glance(t *trace.Trace, o Options, withHurst bool) (*Result, error) {
 	o.Figures = false
 	return answer(t, o, func(a *analysis, r *Result) error {
 		if err := a.checkTraffic(); err != nil {
@@ -43,6 +43,11 @@ func Glance(t *trace.Trace, o Options) (*Result, error) {
 		}
 		if _, err := a.offered(); err != nil {
 			return err
+		}
+		if withHurst {
+			var warnings []warning.Warning
+			r.Hurst, warnings, _ = a.hurst()
+			defer r.warn(warnings...)
 		}
 		return a.answerAll(r, o.targets(), func(q question) (Row, error) {
 			rates := &Rates{}

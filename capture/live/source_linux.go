@@ -17,7 +17,6 @@ import (
 
 const (
 	batchPackets = 4096
-	longestWait  = 100 * time.Millisecond
 	handOver     = 50 * time.Millisecond  // the longest that the ring holds back a block that is not full
 	gather       = 250 * time.Microsecond // so that a socket does not wake its reader for every packet
 	overdue      = 2 * time.Second        // after which packets that the kernel counted are given up
@@ -46,7 +45,7 @@ type Source struct {
 // Info describes the capture.
 func (s *Source) Info() Info { return s.info }
 
-// Next returns within a tenth of a second, packets or none. The batch is valid
+// Next returns within about 50 ms, packets or none. The batch is valid
 // until the next call. Once ctx is done, Next stops the capture, gives the
 // packets that the kernel still holds, and then returns io.EOF.
 func (s *Source) Next(ctx context.Context) (Reading, error) {
@@ -100,17 +99,29 @@ func (s *Source) steer(ctx context.Context) error {
 	return nil
 }
 
-// wait sleeps until there are packets, and follows the interface meanwhile.
-func (s *Source) wait(ctx context.Context, r *Reading) error {
-	timeout := longestWait
-	if deadline, ok := ctx.Deadline(); s.backlog {
-		timeout = 0
-	} else if ok || !s.stopped.IsZero() {
-		timeout = min(timeout, max(time.Until(deadline), time.Millisecond))
-	}
-	if s.info.Backend == Socket && !s.backlog {
+// pause lets packets gather, so that each does not wake the process, and returns
+// how long to wait for them after that. The ring holds so many that it is just
+// looked at on a timer, which costs the runtime far less than a blocking call.
+func (s *Source) pause(ctx context.Context) time.Duration {
+	switch {
+	case s.backlog:
+	case !s.stopped.IsZero():
+		time.Sleep(handOver / 10)
+	case s.info.Backend == Ring:
+		select {
+		case <-ctx.Done():
+		case <-time.After(handOver):
+		}
+	default:
 		_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(gather))), nil) // a signal only shortens it
+		return handOver
 	}
+	return 0
+}
+
+// wait sleeps until there may be packets, and follows the interface meanwhile.
+func (s *Source) wait(ctx context.Context, r *Reading) error {
+	timeout := s.pause(ctx)
 	files := []unix.PollFd{{Fd: int32(s.handle.fd()), Events: unix.POLLIN}, {Fd: int32(s.monitor.fd), Events: unix.POLLIN}}
 	if _, err := unix.Poll(files, int(timeout.Milliseconds())); err != nil && !errors.Is(err, unix.EINTR) {
 		return err

@@ -10,7 +10,6 @@ import (
 	"github.com/trafficstat/trafficstat/capture/live"
 	"github.com/trafficstat/trafficstat/internal/units"
 	"github.com/trafficstat/trafficstat/plan"
-	"github.com/trafficstat/trafficstat/selfsim"
 	"github.com/trafficstat/trafficstat/trace"
 	"github.com/trafficstat/trafficstat/warning"
 )
@@ -59,12 +58,17 @@ func (w *Watch) analyse(t *trace.Trace, s *snapshot, run *plan.Live) (*plan.Resu
 	case run.Final:
 		return plan.Analyze(t, w.options.Plan)
 	}
-	r, err := plan.Glance(t, w.options.Plan)
+	renew := w.hurst.stale(t.Totals)
+	r, err := plan.Glance(t, w.options.Plan, renew)
 	if err != nil {
 		return nil, err
 	}
-	w.hurst.update(t, w.options.Plan)
-	r.Hurst, r.Warnings = w.hurst.estimates, append(r.Warnings, w.hurst.warnings...)
+	if renew {
+		onAnswer := func(w warning.Warning) bool { return w.About == "" }
+		w.hurst = dependence{r.Hurst, slices.DeleteFunc(slices.Clone(r.Warnings), onAnswer), t.Totals.Last}
+	} else {
+		r.Hurst, r.Warnings = w.hurst.estimates, append(r.Warnings, w.hurst.warnings...)
+	}
 	return r, nil
 }
 
@@ -75,19 +79,8 @@ type dependence struct {
 	upTo      time.Time // the end of the window that they were made from
 }
 
-// update estimates afresh once a tenth of the window is new.
-func (d *dependence) update(t *trace.Trace, o plan.Options) {
-	first, last := t.Totals.First, t.Totals.Last
-	if fresh := last.Sub(d.upTo); fresh >= 0 && fresh < last.Sub(first)/10 {
-		return
-	}
-	o.Figures = false
-	r, err := plan.Hurst(t, o)
-	if err != nil {
-		missing := warning.New(warning.NotEstimated, "No estimate: %s.", reason(err))
-		missing.About = "Hurst parameter"
-		*d = dependence{estimates: &plan.Dependence{Verdict: selfsim.Inconclusive, Reason: reason(err)}, warnings: []warning.Warning{missing}}
-		return
-	}
-	*d = dependence{r.Hurst, slices.DeleteFunc(r.Warnings, func(w warning.Warning) bool { return w.About == "" }), last}
+// stale reports whether half of the window, or half a minute of it, is new.
+func (d dependence) stale(window trace.Totals) bool {
+	fresh := window.Last.Sub(d.upTo).Abs()
+	return d.estimates == nil || d.estimates.Whittle == nil || fresh >= min(window.Last.Sub(window.First)/2, 30*time.Second)
 }

@@ -91,7 +91,7 @@ func TestSavedSeriesGivesTheLiveAnswer(t *testing.T) {
 		if err != nil || !reflect.DeepEqual(again.Rate, final.Rate) || *again.Trace.Packets != *final.Trace.Packets {
 			t.Errorf("window %v: analyze gives %+v, %v; watch gave %+v", window, again, err, final)
 		}
-		if glance, err := plan.Glance(last, plan.Options{}); err != nil || glance.Rate.Recommended.Bps != final.Rate.Recommended.Bps {
+		if glance, err := plan.Glance(last, plan.Options{}, true); err != nil || glance.Rate.Recommended.Bps != final.Rate.Recommended.Bps {
 			t.Errorf("window %v: a refresh gives %+v, %v", window, glance, err)
 		}
 		if n := load(t, saved, time.Time{}).Totals.Packets; n != 10_000 {
