@@ -34,12 +34,13 @@ func hurstInterval(h selfsim.Interval) *HurstEstimate {
 	return &HurstEstimate{H: h.Value, Low: finite(h.Low), High: finite(h.High)}
 }
 
+const hurstSubject = "Hurst parameter"
+
 // hurst returns an error, beside an empty result, when no estimator can run.
 func (a *analysis) hurst() (*Dependence, []warning.Warning, error) {
-	const subject = "Hurst parameter"
 	found, err := selfsim.Analyze(a.values, a.Confidence)
 	if err != nil {
-		return &Dependence{Verdict: selfsim.Inconclusive, Reason: err.Error()}, []warning.Warning{notEstimated(subject, err)}, err
+		return &Dependence{Verdict: selfsim.Inconclusive, Reason: err.Error()}, []warning.Warning{notEstimated(hurstSubject, err)}, err
 	}
 	d := &Dependence{Verdict: found.Verdict, Reason: found.Reason, Detail: found}
 	if fit := found.VarianceTime.Fit; fit != nil {
@@ -59,7 +60,7 @@ func (a *analysis) hurst() (*Dependence, []warning.Warning, error) {
 		level.Level = fit.Level
 		d.Aggregated = append(d.Aggregated, *level)
 	}
-	return d, withoutChanges(about(subject, found.Warnings)), nil
+	return d, withoutChanges(about(hurstSubject, found.Warnings)), nil
 }
 
 // withoutChanges drops an estimator's own account of a changing level, which

@@ -33,7 +33,7 @@ type Live struct {
 }
 
 // Glance is the part of Analyze that is cheap enough to repeat every second:
-// the recommended and replay rates and, if asked for, dependence, all with the
+// the recommended and replay rates and, if asked for, Whittle's H, all with the
 // same values. It leaves the other methods nil, and ignores Options.Rates.
 func Glance(t *trace.Trace, o Options, withHurst bool) (*Result, error) {
 	o.Figures = false
@@ -46,7 +46,7 @@ func Glance(t *trace.Trace, o Options, withHurst bool) (*Result, error) {
 		}
 		if withHurst {
 			var warnings []warning.Warning
-			r.Hurst, warnings, _ = a.hurst()
+			r.Hurst, warnings = a.whittleAlone()
 			defer r.warn(warnings...)
 		}
 		return a.answerAll(r, o.targets(), func(q question) (Row, error) {
@@ -59,6 +59,16 @@ func Glance(t *trace.Trace, o Options, withHurst bool) (*Result, error) {
 			return Row{Answer{Target: a.target(&q.buffer, &q.loss, bps), Rate: rates}, warnings}, err
 		})
 	})
+}
+
+func (a *analysis) whittleAlone() (*Dependence, []warning.Warning) {
+	d := &Dependence{Verdict: selfsim.Inconclusive, Reason: "only the final report runs the tests behind a verdict"}
+	fit, err := selfsim.Whittle(a.values, selfsim.FGN, a.Confidence)
+	if err != nil {
+		return d, []warning.Warning{notEstimated(hurstSubject, err)}
+	}
+	d.Whittle = hurstInterval(fit.H)
+	return d, about(hurstSubject, fit.Warnings)
 }
 
 // Unanswered is the Result for a trace that cannot be sized: the summary and

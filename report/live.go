@@ -45,11 +45,7 @@ func LiveView(r *plan.Result, width int) []string {
 	for _, row := range rows[:min(len(rows), mostTargets)] {
 		lines = append(lines, field("Needs", fmt.Sprintf("%s for %s with a %s buffer", neededRate(row.Answer), goalPhrase(row.Target), row.Target.Buffer)))
 	}
-	hurst := liveHurst(r)
-	if hurst != none {
-		hurst += ", " + string(r.Hurst.Verdict)
-	}
-	lines = append(lines, field("H", hurst), field("Packets", fmt.Sprintf("%s (%s), dropped %s", units.Count(run.Packets), units.Bytes(float64(run.Bytes)), liveDrops(r))))
+	lines = append(lines, field("H", liveHurst(r)), field("Packets", fmt.Sprintf("%s (%s), dropped %s", units.Count(run.Packets), units.Bytes(float64(run.Bytes)), liveDrops(r))))
 	shown := 0
 	for _, w := range r.Warnings {
 		if w.About == "" && shown < mostWarnings {

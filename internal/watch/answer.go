@@ -72,11 +72,11 @@ func (w *Watch) analyse(t *trace.Trace, s *snapshot, run *plan.Live) (*plan.Resu
 	return r, nil
 }
 
-// dependence keeps the estimates of H, which cost more than the rate and change more slowly.
+// dependence keeps the estimate of H, which changes too slowly to be worth making at every refresh.
 type dependence struct {
 	estimates *plan.Dependence
 	warnings  []warning.Warning
-	upTo      time.Time // the end of the window that they were made from
+	upTo      time.Time // the end of the window that it was made from
 }
 
 // stale reports whether half of the window, or half a minute of it, is new.
