@@ -31,7 +31,7 @@ func (p *profile) envelope(z float64) envelope {
 	for i := range p.windows {
 		w := &p.windows[i]
 		if i > 0 { // skewness fades with the spread as windows widen
-			curve *= curveDecay * math.Sqrt(min(1, varianceRatio(w, &p.windows[i-1])))
+			curve *= math.Sqrt(min(1, varianceRatio(w, &p.windows[i-1])))
 		}
 		t := fitTail(w, p.independent(i), curve)
 		curve = t.curve
@@ -72,18 +72,14 @@ func (p *profile) independent(i int) float64 {
 
 // chances grows with the roughness of the traffic within a window: the variance
 // of eighths over that of the whole, which is 8 for independent slots and 1 for
-// a steady burst. It falls back to 1 for a curved tail, where single bursts decide.
+// a steady burst. It falls for a curved tail, where single bursts decide. The powers
+// were set by simulation, like the constants of the tail.
 func (p *profile) chances(i int, curve float64) [2]float64 {
-	const (
-		eighth                   = 6 // steps of width
-		lossPower, overflowPower = 1.2, 0.65
-		fading, atLeast          = 1.5, 1.15
-	)
+	const eighth = 6 // steps of width
 	roughness := min(max(varianceRatio(&p.windows[max(0, i-eighth)], &p.windows[i]), 1), 8)
-	roughness = math.Pow(roughness, max(0, 1-fading*curve))
 	return [2]float64{
-		queue.Loss:     atLeast * math.Pow(roughness, lossPower),
-		queue.Overflow: atLeast * math.Pow(roughness, overflowPower),
+		queue.Loss:     math.Pow(roughness, 1.1*max(0, 1-1.1*curve)),
+		queue.Overflow: 1.2 * math.Pow(roughness, 0.5*max(0, 1-0.5*curve)),
 	}
 }
 

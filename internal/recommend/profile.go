@@ -40,7 +40,7 @@ func mean(x []float64) float64 { return floats.Sum(x) / float64(len(x)) }
 // as long as the trace. Narrow windows give the steadier line, but take
 // correlation that soon ends for long memory; wide ones limit that mistake.
 func (p *profile) estimateMeanError() {
-	const wideTrust = 2.8
+	const wideTrust = 2.5
 	wide, hurst, ok := p.varianceLine(p.slots/256, p.slots/minWindows)
 	if !ok {
 		p.meanError, p.hurst = math.Sqrt(p.windows[0].variance)*math.Pow(p.slots, hurst-1), hurst
@@ -57,9 +57,11 @@ const minHurst, maxHurst = 0.5, 0.86
 // varianceLine fits variance = error²·(u^(2H-2) - 1) to the windows in a range
 // of widths, u being width/slots. The -1 is what the trace's own mean takes away.
 func (p *profile) varianceLine(narrowest, widest float64) (meanError, hurst float64, ok bool) {
-	var shares, variances []float64 // logarithms
+	var shares, variances, weights []float64 // the first two are logarithms
 	for _, w := range p.windows {
-		if w.width >= narrowest && w.width <= widest {
+		// The range has soft ends, so that the choice of slot hardly matters.
+		if weight := min(1, 0.5+2*math.Log2(min(w.width/narrowest, widest/w.width))); weight > 0 {
+			weights = append(weights, weight)
 			shares = append(shares, math.Log(w.width/p.slots))
 			variances = append(variances, math.Log(w.variance+1e-30))
 		}
@@ -73,8 +75,8 @@ func (p *profile) varianceLine(narrowest, widest float64) (meanError, hurst floa
 		for i, u := range shares {
 			restored[i] = variances[i] - math.Log1p(-math.Exp((2-2*hurst)*u))
 		}
-		_, slope := stat.LinearRegression(shares, restored, nil, false)
+		_, slope := stat.LinearRegression(shares, restored, weights, false)
 		hurst = min(max(1+slope/2, minHurst), maxHurst)
 	}
-	return math.Exp(mean(restored)/2 + (1-hurst)*mean(shares)), hurst, true
+	return math.Exp(stat.Mean(restored, weights)/2 + (1-hurst)*stat.Mean(shares, weights)), hurst, true
 }

@@ -18,9 +18,13 @@ type steady struct {
 	envelopes  []envelope
 }
 
-// meanErrors scales the margin for the mean. Its standard error is itself a
-// guess, and a trace with too low a mean tends to have too little variance as well.
-const meanErrors = 1.85
+const (
+	// meanErrors scales the margin for the mean. Its standard error is itself a
+	// guess, and a trace with too low a mean tends to have too little variance too.
+	meanErrors = 1.5
+	// replayError is the least standard error of replay, as a share of its excess over the mean.
+	replayError = 0.05
+)
 
 func newSteady(x []float64, z float64, period *Period) *steady {
 	s := &steady{x: x, period: period, z: z, profile: newProfile(x)}
@@ -36,7 +40,7 @@ func newSteady(x []float64, z float64, period *Period) *steady {
 // bound returns the rate for a target at which replay of x needs replay, and
 // the width of the windows that decided it, if any did.
 func (s *steady) bound(replay float64, target queue.Target) (rate, criticalSlots float64) {
-	rate = max(replay, s.mean) + s.meanMargin
+	rate = s.mean + s.meanMargin + max(0, replay-s.mean)*(1+s.z*replayError)
 	for _, e := range s.envelopes {
 		for width, windowRate := range e.rates(target.Ratio, target.Criterion) {
 			// The link must carry a window's volume, less what the buffer holds.
@@ -54,10 +58,11 @@ func (s *steady) buffer(rate, ratio float64, c queue.Criterion) (float64, error)
 		return 0, nil
 	}
 	rate *= 1 - 1e-9 // the solver rounds rates up
-	if rate <= s.mean+s.meanMargin {
+	spare := rate - s.mean - s.meanMargin
+	if spare <= 0 {
 		return 0, queue.ErrUnstable
 	}
-	volume, err := queue.LeastBuffer(s.x, rate-s.meanMargin, ratio, c)
+	volume, err := queue.LeastBuffer(s.x, s.mean+spare/(1+s.z*replayError), ratio, c)
 	for _, e := range s.envelopes {
 		for width, windowRate := range e.rates(ratio, c) {
 			volume = max(volume, (windowRate-rate)*width)

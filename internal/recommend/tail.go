@@ -2,29 +2,26 @@ package recommend
 
 import "math"
 
-// The constants of the tail's fit and of its error. They were set by simulation
-// for a coverage of 95% in the hardest of many models, the same for all traffic.
+// The constants of the tail's fit and of its error. They were set by simulation,
+// once for all traffic; internal/study/calibration shows what they achieve.
 const (
 	anchorPeaks = 3.0 // the anchor leaves anchorPeaks·m^(1/6) of m independent windows above it
 	fitStep     = 1.1 // between the three levels of the fit, in normal scores
 
-	maxCurve       = 1.1
-	curveSlack     = 0.2  // by which the upper half of the fit may be straighter than the whole
-	slopeSlack     = 2.5  // times the slope above the anchor
-	curveTrust     = 0.6  // the share of a measured curve that is believed, given many windows
-	curveTrustRise = 0.2  // and how that share rises with the curve
-	curveWindows   = 600  // the independent windows at which that share is halved
-	curveDecay     = 0.95 // of an inherited curve, from one width to the next
+	maxCurve     = 1.1
+	curveTrust   = 0.5 // the share of a measured curve that is believed, given many windows
+	curveWindows = 500 // the independent windows at which that share is halved
 
-	fewWindows = 50  // below this a flat top may be one long burst, not a limit
-	leastSlope = 1.6 // of a tail with few windows, in standard deviations
+	slopeSlack = 2.5 // the most that the slope may be, over that above the anchor
+	fewWindows = 60  // below this a flat top may be one long burst, not a limit
+	leastSlope = 1.4 // of a tail with few windows, in standard deviations
 
-	levelErrors    = 1.65 // weight of the mean's standard error
-	quantileErrors = 2.0  // weight of a quantile's binomial standard error
-	slopeError     = 0.11 // relative, at best
-	slopeErrorPeak = 0.42 // and in addition, over the root of the peaks above the anchor
-	curveError     = 0.036
-	curveErrorPart = 0.15 // and in addition, as a share of the curve
+	levelErrors    = 1.6  // weight of the mean's standard error
+	quantileErrors = 1.9  // weight of a quantile's binomial standard error
+	slopeError     = 0.14 // relative, at best
+	slopeErrorPeak = 0.75 // and in addition, over the root of the peaks above the anchor
+	curveError     = 0.33 // relative
+	maxScoreError  = 4    // for windows that hardly vary, such as whole periods
 )
 
 // A tail continues the quantiles of some windows beyond what the trace shows:
@@ -66,14 +63,16 @@ func fitTail(w *windows, independent, inherited float64) tail {
 	t.anchor = score(min(t.peaks/independent, 0.3))
 	t.start, t.level = meanScore(t.anchor), w.topMean.at(t.anchor)
 
-	// A step up from the mass of the windows, as from idle slots, is no tail: the
-	// curve must show in the upper half too, and the slope above the anchor.
 	step := min(fitStep, t.start/2)
-	measured := max(0, min(t.bend(step), t.bend(step/2)+curveSlack, maxCurve))
-	believed := measured * (curveTrust + curveTrustRise*measured) * independent / (independent + curveWindows)
-	t.curve = max(inherited, believed)
-	t.slope = t.rise(0, step) / grown(-t.curve, step)
+	middle, lowest := w.topMean.at(scoreOfMean.at(t.start-step)), w.topMean.at(scoreOfMean.at(t.start-2*step))
+	t.curve = inherited
+	if rise := t.level - middle; rise > 1e-9 { // else flat but for rounding
+		measured := min(math.Log(rise/max(0, middle-lowest))/step, maxCurve)
+		t.curve = max(inherited, measured*curveTrust*independent/(independent+curveWindows))
+		t.slope = rise / grown(-t.curve, step)
+	}
 
+	// One step up from the mass of the windows, as from idle slots, is no tail.
 	aboveAnchor := (t.level - w.quantile.at(t.anchor)) / (t.start - t.anchor)
 	if steepest := max(slopeSlack*aboveAnchor, t.level/t.start); t.slope > steepest {
 		t.slope, t.curve = steepest, inherited
@@ -81,26 +80,6 @@ func fitTail(w *windows, independent, inherited float64) tail {
 	few := independent / fewWindows
 	t.slope = max(t.slope, leastSlope*math.Sqrt(w.variance)/(1+few*few))
 	return t
-}
-
-// rise returns how much the top mean gains between two distances below the start.
-func (t tail) rise(near, far float64) float64 {
-	below := func(distance float64) float64 {
-		if distance == 0 {
-			return t.level
-		}
-		return t.windows.topMean.at(scoreOfMean.at(t.start - distance))
-	}
-	return max(below(near)-below(far), 0)
-}
-
-// bend returns the curve that joins three levels a step apart.
-func (t tail) bend(step float64) float64 {
-	upper := t.rise(0, step)
-	if upper < 1e-9 { // flat but for rounding
-		return 0
-	}
-	return math.Log(upper/t.rise(step, 2*step)) / step
 }
 
 // grown returns the integral of exp(curve·z) from 0 to distance.
@@ -123,7 +102,7 @@ func (t tail) upper(z, meanError float64) *table {
 		return &t.windows.quantile
 	}
 	level := levelErrors * levelErrors * meanError * meanError / t.windows.variance
-	curve := t.curve + z*(curveError+curveErrorPart*t.curve)
+	curve := t.curve * (1 + z*curveError)
 	atAnchor := t.windows.quantile.at(t.anchor)
 	return tabulate(func(at float64) float64 {
 		sampling := quantileErrors * quantileErrors * quantileVariance.at(min(at, t.anchor)) / t.independent
@@ -137,6 +116,3 @@ func (t tail) upper(z, meanError float64) *table {
 		return t.windows.quantile.at(at)
 	})
 }
-
-// maxScoreError keeps windows that hardly vary, such as whole periods, from an endless reach.
-const maxScoreError = 4
