@@ -77,11 +77,7 @@ func (s sample) lineCycle(size int) (Change, bool) {
 		return Change{}, false
 	}
 	strongest := slices.MaxFunc(lines, func(a, b int) int { return cmp.Compare(power[a], power[b]) })
-	frequency := peakFrequency(power, strongest)
-	if s.aliased(first, size, frequency) {
-		return Change{}, false
-	}
-	period := 1 / frequency
+	period := 1 / peakFrequency(power, strongest)
 	for _, k := range lines {
 		if p := 1 / peakFrequency(power, k); power[k] > power[strongest]/100 && p < 60*period && isHarmonic(period, p) {
 			period *= math.Round(p / period)
@@ -89,7 +85,7 @@ func (s sample) lineCycle(size int) (Change, bool) {
 		}
 	}
 	c, share := fold(first, period, size)
-	return c, share >= lineShare && s.material(c.After-c.Before)
+	return c, share >= lineShare && s.material(c.After-c.Before) && !s.aliased(c, first, size)
 }
 
 // taperedPower returns the periodogram under a Hann window, unscaled and
@@ -139,14 +135,16 @@ func peakFrequency(power []float64, k int) float64 {
 	return (float64(k) + max(-0.5, min(0.5, offset))) / float64(2*(len(power)-1))
 }
 
-// aliased reports whether a line in the block means is a faster cycle folded
-// down. Blocks of another size would fold it to another frequency.
-func (s sample) aliased(means []float64, size int, frequency float64) bool {
+// aliased reports whether a cycle in the block means is a faster one folded
+// down. Blocks of another size would fold it to another frequency, and leave
+// too little at this one for its line or its swing.
+func (s sample) aliased(c Change, means []float64, size int) bool {
 	if size == 1 {
 		return false
 	}
 	other := s.blocks(0, size-1, len(means)*size/(size-1))
-	return cmplx.Abs(phasor(other, frequency*float64(size-1)/float64(size))) < cmplx.Abs(phasor(means, frequency))/2
+	line := cmplx.Abs(phasor(means, float64(size)/c.Period))
+	return cmplx.Abs(phasor(other, float64(size-1)/c.Period)) < max(line/2, (c.After-c.Before)/24)
 }
 
 // phasor returns the mean of x[t] exp(-2πi ft).

@@ -30,7 +30,7 @@ func (s sample) slowChanges(cycles []Change) []Change {
 				continue
 			}
 			margin, first := c.margin(plain, noiseDeviances(c.residual, floor)), c.changes[0]
-			if margin > bestMargin && (first.Kind != Cycle || !s.aliased(means, size, float64(size)/first.Period)) {
+			if margin > bestMargin && (first.Kind != Cycle || !s.aliased(first, means, size)) {
 				best, bestMargin = c.changes, margin
 			}
 		}

@@ -68,6 +68,18 @@ func TestPulseTrainGivesItsFundamental(t *testing.T) {
 	}
 }
 
+func TestSquareWaveHasNoAliases(t *testing.T) {
+	for _, period := range []int{130, 250, 500, 777, 1030} {
+		x := make([]float64, 1<<16)
+		for i := range x {
+			x[i] = 10 + between(0, 0.2, 90)(float64(i%period)/float64(period))
+		}
+		if got := must(Stationarity(x)); len(got) != 1 || math.Abs(got[0].Period/float64(period)-1) > 0.01 {
+			t.Errorf("period %d: found %v", period, got)
+		}
+	}
+}
+
 func TestRiseInSparseTrafficIsFound(t *testing.T) {
 	x := append(draw(synth.Poisson{Mean: 0.01}, 60_000, 1), draw(synth.Poisson{Mean: 0.02}, 40_000, 2)...)
 	if got := must(Stationarity(x)); len(got) != 1 || got[0].Kind != Step || math.Abs(float64(got[0].Slot)-60_000) > 2000 {

@@ -86,6 +86,11 @@ a table's four goals. Samples, half-width (relative to the mean) and bias are av
 %s
 Coverage under %.3f would be significantly below 90%% (one-sided, 5%%). Cells below that: %s.
 
+The large differences are in the first interval of tables 1 and 3. At 4,096 values all three estimates of H there run into
+1, so we see no fall and wait one more doubling; the paper mostly answers at once, with H near 1 and a far wider interval.
+In tables 2, 4 and 5 our first interval comes 15 to 40%% sooner. It can only come at a doubling, so a few late runs move that
+average a lot, and the paper does not give the critical values of its normality test, which sets the wait in table 4.
+
 `
 
 // leastCoverage is the 5% quantile of the coverage of an exact method.
