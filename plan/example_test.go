@@ -26,6 +26,6 @@ func ExampleRate() {
 	fmt.Printf("the trace needs %.1f Mbit/s\n", recommended.TraceBps/1e6)
 	fmt.Println("the recommendation is higher:", recommended.Bps > recommended.TraceBps)
 	// Output:
-	// the trace needs 2.5 Mbit/s
+	// the trace needs 1.8 Mbit/s
 	// the recommendation is higher: true
 }

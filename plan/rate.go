@@ -198,7 +198,7 @@ func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]w
 		}
 		if packets > 0 {
 			rates.PacketReplay = &LinkRate{Bps: packets}
-			need, rate = max(need, packets), max(rate*hidden, packets)
+			need, rate = packets, max(rate*hidden, packets)
 		}
 	}
 	rec := itemise(bound, need, rate)
@@ -248,7 +248,8 @@ func (a *analysis) checkByReplay(rates *Rates, b Buffer) error {
 		return err
 	}
 	return errors.Join(parallel.Map(len(checked), func(i int) error {
-		outcome, err := queue.Replay(a.values, a.perSlot(checked[i].Bps), a.slottedBuffer(b))
+		// The way to bit/s and back may lose the last bit, which would show as a loss of 1e-17.
+		outcome, err := queue.Replay(a.values, a.perSlot(checked[i].Bps)*(1+1e-14), a.slottedBuffer(b))
 		checked[i].Loss = new(outcome.Ratio(a.Criterion))
 		return err
 	})...)

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"time"
 
@@ -40,12 +41,27 @@ func joinWords(items []string) string {
 	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
 }
 
+// vowelSound matches the numbers that are read with one: eight, eleven, eighteen, eighty.
+var vowelSound = regexp.MustCompile(`^(8|1[18]($|\D))`)
+
+func withArticle(quantity string) string {
+	if vowelSound.MatchString(quantity) {
+		return "an " + quantity
+	}
+	return "a " + quantity
+}
+
+// linkPhrase opens a sentence.
+func linkPhrase(t *plan.Target) string {
+	return capitalised(withArticle(units.Rate(t.RateBps))) + " link"
+}
+
 func goalPhrase(t *plan.Target) string {
 	return fmt.Sprintf("at most %s %s", units.Ratio(*t.Loss), t.Criterion)
 }
 
 func bufferPhrase(t *plan.Target) string {
-	phrase := "a " + t.Buffer.String() + " buffer"
+	phrase := withArticle(t.Buffer.String()) + " buffer"
 	if t.Buffer.Bytes == 0 && t.BufferBytes != nil && *t.BufferBytes > 0 {
 		phrase += " of " + units.Bytes(*t.BufferBytes)
 	}
@@ -120,9 +136,9 @@ func periodPhrase(p plan.Period, resolution time.Duration) string {
 
 func lossHeadline(a plan.Answer) string {
 	l := a.Loss
-	sentence := fmt.Sprintf("A %s link with %s loses %s%s of this trace's bytes", units.Rate(a.Target.RateBps), bufferPhrase(a.Target), atLeast(l.AtLeast), units.Ratio(l.Ratio))
+	sentence := fmt.Sprintf("%s with %s loses %s%s of this trace's bytes", linkPhrase(a.Target), bufferPhrase(a.Target), atLeast(l.AtLeast), units.Ratio(l.Ratio))
 	if a.Target.Criterion == "overflow" {
-		sentence = fmt.Sprintf("A %s link overflows %s %s%s of the time", units.Rate(a.Target.RateBps), bufferPhrase(a.Target), atLeast(l.AtLeast), units.Ratio(l.Overflow))
+		sentence = fmt.Sprintf("%s overflows %s %s%s of the time", linkPhrase(a.Target), bufferPhrase(a.Target), atLeast(l.AtLeast), units.Ratio(l.Overflow))
 	}
 	switch {
 	case l.Met == nil:

@@ -40,7 +40,7 @@ func (t *text) headline() {
 			t.line("The busy period is " + periodPhrase(*busy, slotOf(t.Trace)) + ".")
 		}
 		if n := t.Rate.SourcesThatFit; n != nil {
-			t.line(fmt.Sprintf("A %s link carries %s independent %s of this traffic within the target.", units.Rate(t.Target.RateBps), units.Count(*n), copies(*n)))
+			t.line(fmt.Sprintf("%s carries %s independent %s of this traffic within the target.", linkPhrase(t.Target), units.Count(*n), copies(*n)))
 		}
 		if t.Loss != nil {
 			t.paragraph(lossHeadline(t.Answer))

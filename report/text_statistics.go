@@ -28,6 +28,9 @@ func (t *text) dependence() {
 	d := t.Hurst
 	if !t.full {
 		t.field("Dependence", fmt.Sprintf("%s: %s", d.Verdict, d.Reason))
+		if estimates := hurstInBrief(d); estimates != nil {
+			t.field("", "H = "+strings.Join(estimates, ", "))
+		}
 		return
 	}
 	t.paragraph(fmt.Sprintf("Dependence is %s: %s.", d.Verdict, d.Reason))
@@ -47,6 +50,22 @@ func (t *text) dependence() {
 		t.gap()
 		t.field("Aggregated", "Whittle by block size, "+strings.Join(levels, " "))
 	}
+}
+
+func hurstInBrief(d *plan.Dependence) (estimates []string) {
+	add := func(h *plan.HurstEstimate, method string) {
+		if h != nil {
+			estimates = append(estimates, hurstPhrase(*h, 2)+" by "+method)
+		}
+	}
+	if d.Whittle != nil && d.Detail != nil && !d.Detail.Whittle.Fit.Fits {
+		add(&plan.HurstEstimate{H: d.Whittle.H}, "Whittle (a poor fit)")
+	} else {
+		add(d.Whittle, "Whittle")
+	}
+	add(d.Wavelet, "wavelets")
+	add(d.VarianceTime, "variance-time")
+	return estimates
 }
 
 func alphaPhrase(h plan.HillFit) string {
@@ -79,7 +98,8 @@ func (t *text) tailsInBrief() {
 		verdict := fmt.Sprintf("%s %s", fit.Name, fit.Verdict)
 		if fit.Verdict == tail.Heavy && fit.Hill != nil {
 			verdict += ", alpha " + alphaPhrase(*fit.Hill)
-			if heaviest == nil || fit.Hill.Alpha < heaviest.Hill.Alpha {
+			// Long gaps fill no buffer.
+			if fit != t.Tail.Gaps && (heaviest == nil || fit.Hill.Alpha < heaviest.Hill.Alpha) {
 				heaviest = fit
 			}
 		}

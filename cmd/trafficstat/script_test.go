@@ -2,8 +2,10 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -46,7 +48,7 @@ func TestScripts(t *testing.T) {
 func exitsCommand(ts *testscript.TestScript, _ bool, args []string) {
 	code := 0
 	if err := ts.Exec("trafficstat", args[1:]...); err != nil {
-		exit, ok := err.(interface{ ExitCode() int }) //nolint:errorlint // Exec returns the error of os/exec unwrapped
+		exit, ok := errors.AsType[*exec.ExitError](err)
 		if !ok {
 			ts.Fatalf("%v", err)
 		}
