@@ -84,6 +84,8 @@ func (a *analysis) checkTraffic() error {
 		return fmt.Errorf("%w; say what they count with --unit", errNotTraffic)
 	case a.series.Unit == series.Packets && a.PacketSize == 0:
 		return fmt.Errorf("%w; they count packets, so give their mean size with --packet-size", errNotTraffic)
+	case a.load.sum == 0 && a.trace.Totals.Bytes > 0:
+		return errors.New("too short: the only timed packets lie in the first and last slots, which are measured in part; capture for longer")
 	case a.load.sum == 0:
 		return errors.New("every slot is idle, so there is no traffic to size for")
 	}

@@ -89,6 +89,7 @@ func (a *analysis) sizeBuffer(q question) (Row, error) {
 			row.Warnings = append(row.Warnings, a.extrapolatedWarning(q.loss, bound.SlotsToSettle))
 		}
 	}
+	row.Warnings = append(row.Warnings, a.shortWarnings()...)
 	if drain := 8 * need / q.bps; a.coarse(drain) {
 		buffers.AtLeast = !a.hasPackets()
 		row.Warnings = append(row.Warnings, a.coarseWarning(drain, a.hasPackets()))

@@ -39,6 +39,25 @@ func (a *analysis) extrapolatedWarning(loss, slotsToSettle float64) warning.Warn
 		a.Criterion.String()+" target", units.Ratio(loss), units.Seconds(a.seconds(float64(len(a.values)))), units.Seconds(a.seconds(slotsToSettle)))
 }
 
+// With fewer packets or slots than these, a trace has too few bursts to judge a margin by.
+const (
+	fewPackets = 1000
+	fewSlots   = 200
+)
+
+func (a *analysis) shortWarnings() []warning.Warning {
+	var size string
+	switch packets := a.trace.Totals.Packets; {
+	case packets > 0 && packets < fewPackets:
+		size = units.Count(packets) + " packets"
+	case len(a.values) < fewSlots:
+		size = units.Count(len(a.values)) + " measured slots"
+	default:
+		return nil
+	}
+	return []warning.Warning{warning.New(warning.ShortTrace, "The trace has only %s, too few for a margin that can be trusted. Capture for longer before you order.", size)}
+}
+
 // changeWarnings words the level shifts, trends and cycles in the trace's own
 // times and units.
 func (a *analysis) changeWarnings() []warning.Warning {

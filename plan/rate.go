@@ -49,9 +49,11 @@ type Recommendation struct {
 	ForBurstsBps     float64 `json:"for_bursts_bps"`
 
 	// AtLeast says that the slots hide bursts, so the true need may be higher.
-	AtLeast      bool    `json:"at_least"`
-	Extrapolated bool    `json:"extrapolated"`
-	BusyPeriod   *Period `json:"busy_period,omitempty"`
+	AtLeast      bool `json:"at_least"`
+	Extrapolated bool `json:"extrapolated"`
+	// Rough says that the trace is too short for the confidence to mean much.
+	Rough      bool    `json:"rough"`
+	BusyPeriod *Period `json:"busy_period,omitempty"`
 }
 
 // A Period is the time from From up to To.
@@ -211,6 +213,9 @@ func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]w
 	}
 	if bound.Busy != nil {
 		rec.BusyPeriod = &Period{a.valueTime(bound.Busy.From), a.valueTime(bound.Busy.To - 1).Add(a.series.Slot)}
+	}
+	if short := a.shortWarnings(); short != nil {
+		rec.Rough, warnings = true, append(warnings, short...)
 	}
 	if bound.Extrapolated {
 		warnings = append(warnings, a.extrapolatedWarning(q.loss, bound.SlotsToSettle))

@@ -133,7 +133,7 @@ func (c *composer) assumptions() []string {
 	if t.Sources > 1 {
 		assumed = append(assumed, "The sources are independent: they do not burst together more often than by chance.")
 	}
-	if rec := c.recommendation(); rec != nil && !rec.AtLeast {
+	if rec := c.recommendation(); rec != nil && !rec.AtLeast && !rec.Rough {
 		assumed = append(assumed, fmt.Sprintf("The margin is meant to make the rate enough in the long run for %s of traces like this one.", units.Ratio(t.Confidence)))
 	}
 	return assumed

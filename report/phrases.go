@@ -90,6 +90,8 @@ func rateHeadline(a plan.Answer) string {
 	caveat := confidencePhrase(a.Target)
 	if rec.AtLeast {
 		caveat = "the slots hide bursts"
+	} else if rec.Rough {
+		caveat = "a rough guide: the trace is short"
 	} else if rec.Extrapolated {
 		caveat += ", extrapolated"
 	}

@@ -20,7 +20,7 @@ and 'mean'. Several files make one trace.`,
 			"trafficstat analyze uplink.pcap --html report.html",
 		},
 		define: func(flags *pflag.FlagSet) action {
-			q := &query{ask: plan.Analyze, want: trace.WantSamples}
+			q := &query{ask: plan.Analyze, want: trace.WantSamples, maySize: true}
 			sizingFlags(flags, q)
 			tailFlag(flags, &q.options)
 			return q.finish(flags)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -15,6 +16,7 @@ type query struct {
 	ask     func(*trace.Trace, plan.Options) (*plan.Result, error)
 	want    trace.Want
 	sizing  bool // the input must be traffic, with a unit and a slot
+	maySize bool // it is traffic if it can be, or if the flags ask for a rate
 	onLink  bool // --rate is required
 	options plan.Options
 	share   bool
@@ -31,7 +33,9 @@ func (q *query) finish(flags *pflag.FlagSet) action {
 			return err
 		}
 		q.options.Figures = out.draws()
-		in.Want, in.Hint, in.Table.NeedTraffic = q.want, q.options.SlotHint(), q.sizing
+		in.Want, in.Hint = q.want, q.options.SlotHint()
+		wantsRate := q.maySize && slices.ContainsFunc([]string{"slot", "buffer", "loss", "rate"}, flags.Changed)
+		in.Table.NeedTraffic, in.Table.PreferTimes = q.sizing || wantsRate, q.maySize
 		t, err := q.load(ctx, env, in, paths)
 		if err != nil {
 			return err

@@ -134,7 +134,10 @@ func Moment(t time.Time, resolution time.Duration) string {
 	for step := time.Second; step > resolution && decimals < 9; step /= 1000 {
 		decimals += 3
 	}
-	if t.Unix() >= 0 && t.UTC().Year() == 1970 {
+	if s := t.Unix(); s >= 0 && t.UTC().Year() == 1970 {
+		if s >= 3600 && decimals == 0 {
+			return fmt.Sprintf("%dh%02dm%02ds", s/3600, s/60%60, s%60)
+		}
 		return strconv.FormatFloat(float64(t.UnixNano())/1e9, 'f', decimals, 64) + " s"
 	}
 	return t.UTC().Format(strings.TrimSuffix("2006-01-02 15:04:05."+strings.Repeat("0", decimals), ".")) + " UTC"
