@@ -48,6 +48,7 @@ type Info struct {
 	Backend Backend
 	Speed   float64   // bit/s; 0 if unknown
 	Start   time.Time // when capture began
+	State   State     // at Start
 }
 
 // A Reading is what happened on the interface from From to To.

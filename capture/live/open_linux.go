@@ -64,7 +64,7 @@ func (s *Source) open(name string) (err error) {
 	if _, err = s.countKernel(); err != nil {
 		return err
 	}
-	s.info.Speed, s.info.Start = s.link.speed(s.handle.fd()), time.Now()
+	s.info.Speed, s.info.State, s.info.Start = s.link.speed(s.handle.fd()), s.link.state, time.Now()
 	s.waiting, s.last, s.lastPacket = 0, s.info.Start, s.info.Start
 	return s.keep(s.snapNeeded())
 }

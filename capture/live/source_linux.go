@@ -16,7 +16,8 @@ import (
 )
 
 const (
-	batchPackets = 4096
+	batchPackets = 16384
+	longestWait  = 100 * time.Millisecond
 	handOver     = 50 * time.Millisecond  // the longest that the ring holds back a block that is not full
 	gather       = 250 * time.Microsecond // so that a socket does not wake its reader for every packet
 	overdue      = 2 * time.Second        // after which packets that the kernel counted are given up
@@ -45,7 +46,7 @@ type Source struct {
 // Info describes the capture.
 func (s *Source) Info() Info { return s.info }
 
-// Next returns within about 50 ms, packets or none. The batch is valid
+// Next returns within about a tenth of a second, packets or none. The batch is valid
 // until the next call. Once ctx is done, Next stops the capture, gives the
 // packets that the kernel still holds, and then returns io.EOF.
 func (s *Source) Next(ctx context.Context) (Reading, error) {
@@ -110,11 +111,11 @@ func (s *Source) pause(ctx context.Context) time.Duration {
 	case s.info.Backend == Ring:
 		select {
 		case <-ctx.Done():
-		case <-time.After(handOver):
+		case <-time.After(longestWait):
 		}
 	default:
 		_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(gather))), nil) // a signal only shortens it
-		return handOver
+		return longestWait
 	}
 	return 0
 }

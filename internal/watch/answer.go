@@ -53,6 +53,8 @@ func (w *Watch) analyse(t *trace.Trace, s *snapshot, run *plan.Live) (*plan.Resu
 		return nil, errors.New("no packet with a time stamp has come")
 	case s.inSlots.packets == 0 && run.State != "" && run.State != string(live.Up):
 		return nil, errors.New("the interface is " + run.State + ", and the window holds no packets")
+	case s.inSlots.packets == 0 && len(s.series.Values) == 1:
+		return nil, errors.New("the capture has only just begun")
 	case s.inSlots.packets == 0:
 		return nil, errors.New("the link was idle for the last " + units.Duration(t.Totals.Last.Sub(t.Totals.First)) + ", so there is no traffic to size for")
 	case run.Final:

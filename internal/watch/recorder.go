@@ -70,15 +70,18 @@ func newRecorder(o Options, slot time.Duration, sink func(*series.Series)) *reco
 	return r
 }
 
+// open starts the window when an interface's capture began, so that idle time counts from then.
+func (r *recorder) open(info live.Info) {
+	r.begin(info.Start.UnixNano(), info.Start)
+	r.state = info.State
+}
+
 // addReading counts what an interface gave.
 func (r *recorder) addReading(reading live.Reading) {
 	r.Lock()
 	defer r.Unlock()
 	width := r.window.width
 	from, to := reading.From.UnixNano(), reading.To.UnixNano()
-	if !r.window.begun {
-		r.begin(from, reading.From)
-	}
 	if reading.Interrupted {
 		r.window.interrupt(span{min(from, to) / width, to / width})
 		r.downtime += reading.To.Sub(reading.From)

@@ -60,6 +60,7 @@ func TestSavedSlotsMatchTheWindow(t *testing.T) {
 func TestARunThatEndsInAnOutageKeepsWhatWasMeasured(t *testing.T) {
 	r := newRecorder(Options{Window: 2 * time.Second}, time.Millisecond, nil)
 	at := func(seconds int64) time.Time { return time.Unix(0, epoch+seconds*second) }
+	r.open(live.Info{Start: at(0), State: live.Up})
 	r.addReading(live.Reading{Batch: batchOf(poisson(epoch, 500)...), From: at(0), To: at(1), Complete: true, State: live.Up, Dropped: 7})
 	for i := range int64(10) {
 		r.addReading(live.Reading{Batch: batchOf(), From: at(1 + i), To: at(2 + i), Complete: true, Interrupted: true, State: live.Gone})

@@ -49,6 +49,9 @@ func Start(o Options) (_ *Watch, err error) {
 		sink = w.saver.add
 	}
 	w.recorder = newRecorder(o, o.slotFor(w.speed), sink)
+	if w.source != nil {
+		w.recorder.open(w.source.Info())
+	}
 	return w, nil
 }
 
