@@ -20,7 +20,7 @@ const (
 // hiddenTolerance is the share that the packets may need beyond the slots
 // before the margin is scaled up too. Below it the difference is only the
 // packet queue's roughness.
-const hiddenTolerance = 0.01
+const hiddenTolerance = 0.001
 
 // byPackets returns the least rate packet by packet, and the factor by which a
 // rate from the slots must grow for the bursts within them.

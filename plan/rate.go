@@ -200,7 +200,7 @@ func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]w
 		}
 		if packets > 0 {
 			rates.PacketReplay = &LinkRate{Bps: packets}
-			need, rate = packets, max(rate*hidden, packets)
+			need, rate = packets, max(rate*hidden, packets+a.bps(bound.ForMean))
 		}
 	}
 	rec := itemise(bound, need, rate)
@@ -246,11 +246,15 @@ func (a *analysis) checkByReplay(rates *Rates, b Buffer) error {
 		}
 	}
 	if rates.PacketReplay != nil {
-		ratios, err := a.packets().Ratios(links, a.Criterion)
-		for i, rate := range checked {
-			rate.Loss = &ratios[i]
-		}
-		return err
+		// Two passes side by side: nothing else is left to run by now.
+		ends := []int{0, len(links) / 4 * 2, len(links)}
+		return errors.Join(parallel.Map(2, func(half int) error {
+			ratios, err := a.packets().Ratios(links[ends[half]:ends[half+1]], a.Criterion)
+			for i := range ratios {
+				checked[ends[half]+i].Loss = &ratios[i]
+			}
+			return err
+		})...)
 	}
 	return errors.Join(parallel.Map(len(checked), func(i int) error {
 		// The way to bit/s and back may lose the last bit, which would show as a loss of 1e-17.

@@ -38,7 +38,7 @@ type recorder struct {
 
 func (r *recorder) run(times []int64, lengths []uint32) {
 	for i, t := range times {
-		if r.backlog <= sent(r.drain, r.last, t) {
+		if r.backlog <= sent(r.drain, float64(t-r.last)) {
 			r.closeBurst()
 			r.current = Burst{First: t}
 		}

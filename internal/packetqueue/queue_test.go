@@ -120,3 +120,13 @@ func TestPacketLargerThanBuffer(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestBatchedLoopEqualsPacketByPacket(t *testing.T) {
+	traffic := markovian(20_000, 4)
+	for _, link := range []Link{{5e5, Buffer{Bytes: 3000}}, {1.2e6, Buffer{Seconds: 0.01}}, {1e18, Buffer{Bytes: 2000}}} {
+		batched, _ := traffic.Ratios([]Link{link}, queue.Loss)
+		if single, _ := traffic.Replay(link); single.Loss != batched[0] || single.Loss == 0 {
+			t.Errorf("%+v: %v and %v", link, single.Loss, batched[0])
+		}
+	}
+}

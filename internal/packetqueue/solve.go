@@ -42,8 +42,8 @@ func (t Traffic) LeastBuffer(rate float64, goal Goal, guess float64) (float64, e
 func (t Traffic) least(goal Goal, floor, guess float64, link func(float64) Link) (float64, error) {
 	start := gridIndex(max(guess, floor))
 	missed, met := gridIndex(floor)-1, math.MaxInt
-	probes := []int{start - 1, start, start + 4, start + 32}
-	for stride := 32; ; {
+	probes := []int{start - 1, start, start + 1, start + 6}
+	for stride := 25; ; {
 		var links []Link
 		var tried []int
 		for _, k := range probes {
@@ -67,11 +67,11 @@ func (t Traffic) least(goal Goal, floor, guess float64, link func(float64) Link)
 		case met == missed+1:
 			return gridValue(met), nil
 		case met != math.MaxInt:
-			probes = between(missed, met, met < start && missed < start-32)
+			probes = between(missed, met, met < start && missed < start-64)
 		case missed > start+reach:
 			return 0, ErrUnreachable
 		default:
-			probes = []int{missed + 2*stride, missed + 6*stride, missed + 16*stride}
+			probes = []int{missed + stride, missed + 3*stride, missed + 7*stride, missed + 16*stride}
 			stride *= 16
 		}
 	}
@@ -82,7 +82,7 @@ func (t Traffic) least(goal Goal, floor, guess float64, link func(float64) Link)
 func between(low, high int, nearHigh bool) []int {
 	gap := high - low
 	if nearHigh && gap > 64 {
-		return []int{high - gap/4, high - gap/16, high - gap/64}
+		return []int{high - gap/2, high - gap/8, high - gap/24, high - gap/64}
 	}
-	return []int{low + max(gap/4, 1), low + gap/2, low + 3*gap/4}
+	return []int{low + max(gap/5, 1), low + 2*gap/5, low + 3*gap/5, low + 4*gap/5}
 }

@@ -15,7 +15,7 @@ func (b *bench) poisson(perSlot int) string {
 
 // bursty is about 20 million packets of long-range dependent traffic in 200 s.
 func (b *bench) bursty() string {
-	return b.input("bursty.pcap", "trafficstat generate pareto-onoff --rate 475M -n 200000 -o $out")
+	return b.input("bursty.pcap", "trafficstat generate pareto-onoff --rate 740M -n 200000 -o $out")
 }
 
 func code(line string) string { return "`" + line + "`" }
