@@ -10,8 +10,9 @@ import (
 // stray, the end of a silence or a jump of the clock.
 
 const (
-	leeway   = time.Second // a stamp within this of the latest needs no witness
-	mostHeld = 256         // a jump takes this many packets to prove
+	leeway        = time.Second // a stamp within this of the latest needs no witness
+	mostHeld      = 256         // a jump takes this many packets to prove
+	enoughToBegin = 8           // packets that show where the first of them belongs
 	// longestSilence, in slots, is the most that is filled with idle slots
 	// unless it also passed on this machine's clock, or fits in the window.
 	longestSilence = 1 << 20
@@ -27,10 +28,11 @@ func (a arrival) count() count { return count{int64(a.packets), int64(a.recorded
 
 // clock is the recorder's knowledge of the packets' time.
 type clock struct {
-	present  int64     // the latest time that is believed
-	believed time.Time // when it was, by this machine's clock
-	now      time.Time // when the latest batch came
-	held     []arrival
+	present   int64     // the latest time that is believed
+	believed  time.Time // when it was, by this machine's clock
+	now       time.Time // when the latest batch came
+	held      []arrival
+	heldSince time.Time
 
 	latest      *slot // the slot last counted into, or nil
 	latestStart int64
@@ -79,6 +81,9 @@ func (r *recorder) offer(a arrival) {
 		return
 	}
 	if !r.window.begun || a.time < r.earliest() || !r.expects(a.time, r.now) {
+		if len(r.held) == 0 {
+			r.heldSince = r.now
+		}
 		if r.held = append(r.held, a); len(r.held) == mostHeld {
 			r.judgeOldest(true)
 		}

@@ -198,11 +198,11 @@ const (
 	reordering   = 2 * time.Millisecond // between the cores that stamp packets
 )
 
-// tick saves the slots that have settled, and judges the packets that a quiet input has left in doubt.
+// tick saves the slots that have settled, and judges the packets that a slow input has left in doubt.
 func (r *recorder) tick(now time.Time) {
 	r.Lock()
 	defer r.Unlock()
-	if len(r.held) > 0 && now.Sub(r.now) > leeway {
+	if now.Sub(r.heldSince) > leeway || !r.window.begun && len(r.held) >= enoughToBegin {
 		r.judgeHeld(false)
 	}
 	if w := r.window; w.begun {

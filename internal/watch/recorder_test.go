@@ -73,6 +73,18 @@ func TestARunThatEndsInAnOutageKeepsWhatWasMeasured(t *testing.T) {
 	}
 }
 
+func TestATrickleIsCountedAsItComes(t *testing.T) {
+	r := newRecorder(Options{Window: time.Minute}, time.Millisecond, nil)
+	for i := range int64(8) {
+		at := epoch + i*int64(tickInterval)
+		r.addStream(batchOf(at), capture.Info{}, time.Unix(0, at))
+		r.tick(time.Unix(0, at))
+	}
+	if s := r.copyWindow(); s.inSlots.packets != 8 {
+		t.Errorf("the window has %d of 8 packets", s.inSlots.packets)
+	}
+}
+
 func TestAFullFileGoesOnInTheNext(t *testing.T) {
 	folder := t.TempDir()
 	s, err := newSaver(filepath.Join(folder, "link.csv"))
