@@ -78,8 +78,8 @@ func (p *profile) chances(i int, curve float64) [2]float64 {
 	const eighth = 6 // steps of width
 	roughness := min(max(varianceRatio(&p.windows[max(0, i-eighth)], &p.windows[i]), 1), 8)
 	return [2]float64{
-		queue.Loss:     math.Pow(roughness, 1.1*max(0, 1-1.1*curve)),
-		queue.Overflow: 1.2 * math.Pow(roughness, 0.5*max(0, 1-0.5*curve)),
+		queue.Loss:     math.Pow(roughness, 1.2*max(0, 1-1.1*curve)),
+		queue.Overflow: 1.15 * math.Pow(roughness, 0.55*max(0, 1-0.5*curve)),
 	}
 }
 

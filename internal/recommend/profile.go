@@ -52,7 +52,7 @@ func (p *profile) estimateMeanError() {
 	}
 }
 
-const minHurst, maxHurst = 0.5, 0.86
+const minHurst, maxHurst = 0.5, 0.89
 
 // varianceLine fits variance = error²·(u^(2H-2) - 1) to the windows in a range
 // of widths, u being width/slots. The -1 is what the trace's own mean takes away.

@@ -65,7 +65,7 @@ func Prepare(x []float64, opt Options) (*Traffic, error) {
 	} else {
 		changes, _ = selfsim.Stationarity(x) // a series too short to test counts as steady
 	}
-	t, z := &Traffic{x: x, traceSlots: len(x)}, max(0, score(1-confidence))
+	t, z := &Traffic{x: x, traceSlots: len(x)}, errorsFor(confidence)
 	for _, s := range busyStretches(x, changes, opt.Slot) {
 		t.parts = append(t.parts, newSteady(s.x, z, &s.period))
 	}
@@ -73,6 +73,15 @@ func Prepare(x []float64, opt Options) (*Traffic, error) {
 		t.parts = []*steady{newSteady(x, z, nil)}
 	}
 	return t, nil
+}
+
+// errorsFor returns the standard errors to add. It is the normal score from 95%
+// up, and more below: a trace tends to understate its need, so an even chance
+// already takes a margin.
+func errorsFor(confidence float64) float64 {
+	const atEvens, at95 = 0.6, 1.6449
+	z := -score(confidence)
+	return max(0, z, atEvens+z*(1-atEvens/at95))
 }
 
 // maxVolume leaves room to add up any series for any number of sources.
@@ -105,13 +114,13 @@ func (t *Traffic) Rate(target queue.Target) (Recommendation, error) {
 				return Recommendation{}, err
 			}
 		}
-		rate, criticalSlots := part.bound(own, target)
+		rate, tooWide := part.bound(own, target)
 		if i > 0 && rate <= best.Rate {
 			continue
 		}
 		best = itemise(replay, own, part.meanMargin, rate)
 		best.Busy = part.period
-		if times := part.shortfall(target.Ratio, criticalSlots); times > 0 {
+		if times := part.shortfall(target.Ratio, tooWide); times > 0 {
 			best.Extrapolated, best.SlotsToSettle = true, times*float64(t.traceSlots)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 type steady struct {
 	x      []float64
 	period *Period // where a trace that is not steady has x
-	z      float64 // the normal score of the confidence
+	z      float64 // the standard errors that the confidence asks for
 	profile
 
 	meanMargin float64 // for the error of the mean
@@ -37,19 +37,27 @@ func newSteady(x []float64, z float64, period *Period) *steady {
 	return s
 }
 
-// bound returns the rate for a target at which replay of x needs replay, and
-// the width of the windows that decided it, if any did.
-func (s *steady) bound(replay float64, target queue.Target) (rate, criticalSlots float64) {
-	rate = s.mean + s.meanMargin + max(0, replay-s.mean)*(1+s.z*replayError)
+// bound returns the rate for a target at which replay of x needs replay. If
+// windows too wide for x to show add much to it, tooWide is their width.
+func (s *steady) bound(replay float64, target queue.Target) (rate, tooWide float64) {
+	const much = 1.02
+	shown := s.mean + s.meanMargin + max(0, replay-s.mean)*(1+s.z*replayError)
+	var unshown float64
 	for _, e := range s.envelopes {
 		for width, windowRate := range e.rates(target.Ratio, target.Criterion) {
 			// The link must carry a window's volume, less what the buffer holds.
-			if need := (windowRate*width - target.Buffer.Volume) / (width + target.Buffer.Slots); need > rate {
-				rate, criticalSlots = need, width
+			need := (windowRate - target.Buffer.Volume/width) / (1 + target.Buffer.Slots/width)
+			if width*minWindows <= s.slots {
+				shown = max(shown, need)
+			} else if need > unshown {
+				unshown, tooWide = need, width
 			}
 		}
 	}
-	return min(rate, s.ceiling), criticalSlots
+	if rate = min(max(shown, unshown), s.ceiling); rate <= much*shown {
+		tooWide = 0
+	}
+	return rate, tooWide
 }
 
 // buffer inverts bound.
@@ -76,8 +84,8 @@ func (s *steady) buffer(rate, ratio float64, c queue.Criterion) (float64, error)
 const shownBursts = 5
 
 // shortfall returns how many times longer x must be to show the target, and to
-// hold enough windows of the critical width. It is 0 if x is long enough.
-func (s *steady) shortfall(ratio, criticalSlots float64) float64 {
+// hold enough windows of the width tooWide. It is 0 if x is long enough.
+func (s *steady) shortfall(ratio, tooWide float64) float64 {
 	if s.mean == 0 {
 		return 0
 	}
@@ -85,7 +93,7 @@ func (s *steady) shortfall(ratio, criticalSlots float64) float64 {
 	// that tends to a packet, so the count does not grow with their number.
 	cv := math.Sqrt(s.windows[0].variance) * s.unit / s.mean
 	bursts := ratio * s.slots / (1 + cv*cv)
-	times := max(shownBursts/bursts, minWindows*criticalSlots/s.slots)
+	times := max(shownBursts/bursts, minWindows*tooWide/s.slots)
 	if times <= 1 {
 		return 0
 	}

@@ -13,13 +13,13 @@ const (
 	curveWindows = 500 // the independent windows at which that share is halved
 
 	slopeSlack = 2.5 // the most that the slope may be, over that above the anchor
-	fewWindows = 60  // below this a flat top may be one long burst, not a limit
+	fewWindows = 45  // below this a flat top may be one long burst, not a limit
 	leastSlope = 1.4 // of a tail with few windows, in standard deviations
 
-	levelErrors    = 1.6  // weight of the mean's standard error
-	quantileErrors = 1.9  // weight of a quantile's binomial standard error
-	slopeError     = 0.14 // relative, at best
-	slopeErrorPeak = 0.75 // and in addition, over the root of the peaks above the anchor
+	levelErrors    = 1.7  // weight of the mean's standard error
+	quantileErrors = 1.8  // weight of a quantile's binomial standard error
+	slopeError     = 0.17 // relative, at best
+	slopeErrorPeak = 0.6  // and in addition, over the root of the peaks above the anchor
 	curveError     = 0.33 // relative
 	maxScoreError  = 4    // for windows that hardly vary, such as whole periods
 )

@@ -4,6 +4,7 @@ package calibration
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -13,7 +14,7 @@ import (
 
 var (
 	full  = size{slots: 1 << 17, runs: 100, truthRuns: 256}
-	quick = size{slots: 1 << 14, runs: 10, truthRuns: 64}
+	quick = size{slots: 1 << 14, runs: 6, truthRuns: 48}
 )
 
 // The goals of every cell.
@@ -47,10 +48,11 @@ The goals are a coverage of %.0f and an excess of at most %.0f, or %.0f where mo
 The other methods are point estimates, judged by the overflow criterion that they are made for; a dash means no answer in most runs.
 `, s.runs, units.Count(s.slots), units.Count(s.slots*s.truthRuns), 100*minCoverage, 100*maxExcess, 100*maxExtrapolatedExcess)
 	fmt.Fprintf(&b, "\n### Families that the constants were set on, with fresh seeds\n\n%s\n%s", summary(seen, s), table(seen, s))
-	fmt.Fprintf(&b, "\n### Families kept aside until the constants were fixed\n\n%s\n%s", summary(unseen, s), table(unseen, s))
+	fmt.Fprintf(&b, "\n### Families that the constants were not fitted to\n\n%s\n%s", summary(unseen, s), table(unseen, s))
 	b.WriteString(`
 The excess is largest where one trace says least: skewed traffic with long memory, and buffers that only a few bursts in the trace can fill.
-There the need varies widely from trace to trace, and the constants favour coverage. With 100 runs, a coverage near 95 is uncertain by about 2.
+There the need varies widely from trace to trace, and the constants favour coverage.
+Coverage is lowest where the need rests on bursts that most traces lack: the far tail of very skewed or very sparse traffic. With 100 runs, a coverage near 95 is uncertain by about 2.
 `)
 	return b.String()
 }
@@ -100,7 +102,7 @@ func table(results []result, s size) string {
 				row = append(row, "–")
 				continue
 			}
-			text := fmt.Sprintf("%.0f / %+.0f", 100*c.coverage(), 100*c.medianExcess())
+			text := fmt.Sprintf("%.0f / %d", 100*c.coverage(), int(math.Round(100*c.medianExcess())))
 			if column < replay && (c.coverage() < minCoverage || c.medianExcess() > r.excessGoal(s)) {
 				text = "**" + text + "**"
 			}

@@ -32,6 +32,8 @@ func families(slots int) []family {
 		{"FGN H 0.9, cv 0.2", false, fgn(0.9).through(gaussian(0.2))},
 		{"log-normal H 0.8, σ 0.5", false, fgn(0.8).through(logNormal(0.5))},
 		{"50 Pareto on/off, α 1.6", false, of(synth.ParetoOnOff{Alpha: 1.6, MeanOn: 20, MeanOff: 80, Sources: 50})},
+		{"Markov-modulated Poisson", false, of(synth.MarkovOnOff{TurnOn: 0.01, TurnOff: 0.05, Peak: 15}).through(above(5)).through(poisson)},
+		{"log-normal H 0.8, σ 1", false, fgn(0.8).through(logNormal(1))},
 
 		{"tandem queue output", true, of(synth.Tandem{Arrival: 3, Rate: 4, Service: synth.ExponentialService, FastRate: 8, Threshold: 10})},
 		{"M/S/∞, α 1.5", true, of(synth.MSInfinity{Mean: 12, Alpha: 1.5, R1: 0.7})},
@@ -96,6 +98,10 @@ func gaussian(cv float64) transform {
 
 func logNormal(sigma float64) transform {
 	return func(_ int, z float64, _ rand.Source) float64 { return math.Exp(sigma * z) }
+}
+
+func above(floor float64) transform {
+	return func(_ int, v float64, _ rand.Source) float64 { return floor + v }
 }
 
 // skewed gives a scaled noncentral chi-square marginal.

@@ -59,7 +59,7 @@ type result struct {
 }
 
 // truthSeeds and runSeeds start ranges of seeds that nothing else has used.
-const truthSeeds, runSeeds = 1_000_000, 2_000_000
+const truthSeeds, runSeeds = 3_000_000, 4_000_000
 
 func measure(f family, s size) ([]result, error) {
 	results, err := truths(f, s)
