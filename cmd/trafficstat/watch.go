@@ -150,9 +150,9 @@ func (w *watcher) run(ctx context.Context, env *environment, args []string) erro
 }
 
 // serveMetrics starts the server if one was asked for.
-func (w *watcher) serveMetrics(env *environment) (publish func(*plan.Result), stop func() error, err error) {
+func (w *watcher) serveMetrics(env *environment) (publish func(*plan.Result), stop func(), err error) {
 	if w.metrics == "" {
-		return func(*plan.Result) {}, func() error { return nil }, nil
+		return func(*plan.Result) {}, func() {}, nil
 	}
 	direction := "both"
 	if d := w.Capture.Direction; d != capture.UnknownDirection {
@@ -163,5 +163,5 @@ func (w *watcher) serveMetrics(env *environment) (publish func(*plan.Result), st
 		return nil, nil, err
 	}
 	fmt.Fprintf(env.stderr, "trafficstat: metrics at http://%s/metrics\n", server.Addr())
-	return server.Publish, server.Close, nil
+	return server.Publish, func() { _ = server.Close() }, nil
 }

@@ -127,9 +127,9 @@ func (w *watching) until(wanted func(*plan.Result) bool) *plan.Result {
 	return nil
 }
 
-func (w *watching) untilState(state string) *plan.Result {
+func (w *watching) untilState(state string) {
 	w.t.Helper()
-	return w.until(func(r *plan.Result) bool { return r.Live.State == state })
+	w.until(func(r *plan.Result) bool { return r.Live.State == state })
 }
 
 // runFor waits until the capture's clock has moved on so far.
