@@ -33,7 +33,7 @@ func busyStretches(x []float64, changes []selfsim.Change, slot time.Duration) []
 	cycle, nested := mainCycle(changes, len(x), slot)
 	var stretches []stretch
 	for _, p := range busyLevels(x, changes) {
-		if turn := int(math.Round(cycle.Period)); turn > 0 && p.slots() >= turn {
+		if cycle.Period > 0 && float64(p.slots()) >= min(cycle.Period, float64(len(x))) {
 			stretches = append(stretches, joinPeaks(x, cyclePeaks(x, p, cycle), nested))
 		} else if p.slots() < len(x) {
 			stretches = append(stretches, stretch{x[p.From:p.To], p})
@@ -119,18 +119,21 @@ type peak struct {
 	level float64
 }
 
-// cyclePeaks returns the peak of every turn within p, which holds at least one.
+// cyclePeaks returns the peak of every turn within p.
 func cyclePeaks(x []float64, p Period, cycle selfsim.Change) []peak {
 	turn := int(math.Round(cycle.Period))
 	turns := p.slots() / turn
+	if turns < 2 { // a single swell
+		width := min(p.slots(), max(min(turn, p.slots())/cycleParts, minBusySlots))
+		return []peak{peakWithin(x, p, width)}
+	}
 	width := max(turn/cycleParts, (minBusySlots+turns-1)/turns)
 	// Turns run from trough to trough. One that p cuts counts if its crest is inside.
 	crest := float64(cycle.Slot) + math.Ceil(float64(p.From-cycle.Slot)/cycle.Period)*cycle.Period
 	var peaks []peak
-	for ; crest <= float64(p.To) || peaks == nil; crest += cycle.Period {
+	for ; crest <= float64(p.To); crest += cycle.Period {
 		around := Period{max(p.From, int(crest-cycle.Period/2)), min(p.To, int(crest+cycle.Period/2))}
-		busiest := busiestWindow(x, around, min(width, around.slots()))
-		peaks = append(peaks, peak{busiest, mean(x[busiest.From:busiest.To])})
+		peaks = append(peaks, peakWithin(x, around, min(width, around.slots())))
 	}
 	return peaks
 }
@@ -148,7 +151,8 @@ func joinPeaks(x []float64, peaks []peak, nested bool) stretch {
 	return joined
 }
 
-func busiestWindow(x []float64, within Period, width int) Period {
+// peakWithin returns the busiest window of the given width.
+func peakWithin(x []float64, within Period, width int) peak {
 	var gain, bestGain float64
 	best := within.From
 	for i := within.From; i+width < within.To; i++ {
@@ -156,5 +160,5 @@ func busiestWindow(x []float64, within Period, width int) Period {
 			best, bestGain = i+1, gain
 		}
 	}
-	return Period{best, best + width}
+	return peak{Period{best, best + width}, mean(x[best : best+width])}
 }

@@ -17,6 +17,7 @@ func TestChangingTrafficIsSizedForItsBusyPeriod(t *testing.T) {
 		"step":    pulses(n, 5000, 100, 200),
 		"rising":  func(i int) float64 { return 100 + 100*float64(i)/n },
 		"falling": func(i int) float64 { return 200 - 100*float64(i)/n },
+		"swell":   func(i int) float64 { return 100 + 100*math.Sin(math.Pi*float64(i)/n) },
 		"daily":   daily,
 		"weekly":  func(i int) float64 { return daily(i) - pulses(7*day, 2*day, 0, 50)(i) },
 	} {

@@ -52,7 +52,8 @@ The other methods are point estimates, judged by the overflow criterion that the
 	b.WriteString(`
 The excess is largest where one trace says least: skewed traffic with long memory, and buffers that only a few bursts in the trace can fill.
 There the need varies widely from trace to trace, and the constants favour coverage.
-Coverage is lowest where the need rests on bursts that most traces lack: the far tail of very skewed or very sparse traffic. With 100 runs, a coverage near 95 is uncertain by about 2.
+Coverage is lowest where the need rests on bursts that most traces lack: the far tail of very skewed traffic, and overflow of a large buffer
+under strong long memory, where one long episode can move even the true rate by some percent. With 100 runs, a coverage near 95 is uncertain by about 2.
 `)
 	return b.String()
 }
