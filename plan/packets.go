@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/trafficstat/trafficstat/internal/packetqueue"
+	"github.com/trafficstat/trafficstat/internal/parallel"
 	"github.com/trafficstat/trafficstat/internal/units"
 	"github.com/trafficstat/trafficstat/queue"
 )
@@ -14,7 +15,7 @@ import (
 // so that the recommendation stays monotone in the target.
 const (
 	commonLoss = 1e-3
-	noLoss     = 1e-15
+	rareLoss   = 1e-6
 )
 
 // hiddenTolerance is the share that the packets may need beyond the slots
@@ -28,24 +29,24 @@ const hiddenTolerance = 0.001
 // The rate is 0 when packets that share a time stamp overfill the buffer: that
 // is the clock's doing, and no rate can be told from it.
 func (a *analysis) byPackets(q question) (bps, hidden float64, err error) {
-	own, err := a.needsOf(q.buffer, q.loss)
-	if err != nil {
+	losses := []float64{q.loss, commonLoss}
+	if q.loss < commonLoss {
+		losses = append(losses, rareLoss)
+	}
+	found := make([]needs, len(losses))
+	if err := errors.Join(parallel.Map(len(losses), func(i int) (err error) {
+		found[i], err = a.needsOf(q.buffer, losses[i])
+		return err
+	})...); err != nil {
 		return 0, 0, err
 	}
+	own := found[0]
 	if own.packets == 0 && q.buffer.Packets == 0 && float64(a.trace.LargestPacket)*a.growth() > q.buffer.Bytes {
 		return 0, 0, noAnswer{fmt.Errorf("no rate is enough, because packets of up to %s bytes do not fit a %v buffer; give a larger --buffer, or cut offloaded packets with --mtu",
 			units.Count(a.trace.LargestPacket), q.buffer)}
 	}
-	references := []float64{commonLoss}
-	if q.loss < commonLoss {
-		references = append(references, noLoss)
-	}
 	hidden = 1
-	for _, loss := range references {
-		at, err := a.needsOf(q.buffer, loss)
-		if err != nil {
-			return 0, 0, err
-		}
+	for _, at := range found[1:] {
 		hidden = max(hidden, at.packets/at.slots-hiddenTolerance)
 	}
 	return own.packets, hidden, nil

@@ -95,9 +95,6 @@ func (a *analysis) answerRates(r *Result, withLoss bool) error {
 	if err := a.checkTraffic(); err != nil {
 		return err
 	}
-	if _, err := a.offered(); err != nil {
-		return err
-	}
 	links := a.Rates
 	if len(links) == 0 {
 		links = []float64{0}
@@ -186,22 +183,25 @@ func (a *analysis) sizeLink(q question) (Row, error) {
 
 // recommend sets the recommendation and the replay rates that it rests on.
 func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]warning.Warning, error) {
-	traffic, _ := a.offered()
-	bound, err := traffic.Rate(target)
-	if err != nil {
-		return nil, err
+	var bound recommend.Recommendation
+	var packets, hidden float64
+	var boundErr, packetsErr error
+	parallel.Do(func() { bound, boundErr = a.bound(target) }, func() {
+		if a.hasPackets() {
+			packets, hidden, packetsErr = a.byPackets(q)
+		}
+	})
+	if boundErr != nil {
+		return nil, boundErr
 	}
 	rates.Replay = &LinkRate{Bps: a.bps(bound.Replay)}
 	need, rate := rates.Replay.Bps, a.bps(bound.Rate)
-	if a.hasPackets() {
-		packets, hidden, err := a.byPackets(q)
-		if err != nil {
-			return nil, err
-		}
-		if packets > 0 {
-			rates.PacketReplay = &LinkRate{Bps: packets}
-			need, rate = packets, max(rate*hidden, packets+a.bps(bound.ForMean))
-		}
+	if packetsErr != nil {
+		return nil, packetsErr
+	}
+	if packets > 0 {
+		rates.PacketReplay = &LinkRate{Bps: packets}
+		need, rate = packets, max(rate*hidden, packets+a.bps(bound.ForMean))
 	}
 	rec := itemise(bound, need, rate)
 	rates.Recommended = rec
@@ -221,6 +221,14 @@ func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]w
 		warnings = append(warnings, a.extrapolatedWarning(q.loss, bound.SlotsToSettle))
 	}
 	return warnings, nil
+}
+
+func (a *analysis) bound(target queue.Target) (recommend.Recommendation, error) {
+	traffic, err := a.offered()
+	if err != nil {
+		return recommend.Recommendation{}, err
+	}
+	return traffic.Rate(target)
 }
 
 // itemise divides the margin of rate over need in the proportions of the bound.

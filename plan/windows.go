@@ -57,7 +57,7 @@ func (a *analysis) window(run series.Run, target queue.Target) (Window, error) {
 	w.MeanBps = new(float64(a.Sources) * a.bps(own.mean()))
 	var bound recommend.Recommendation
 	if own.sum > 0 {
-		traffic, err := a.copies(recommend.Prepare(values, recommend.Options{Confidence: a.Confidence}))
+		traffic, err := a.copies(recommend.Prepare(values, recommend.Options{Confidence: a.Confidence, Slot: a.series.Slot}))
 		if err == nil {
 			bound, err = traffic.Rate(target)
 		}

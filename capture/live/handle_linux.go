@@ -3,6 +3,7 @@ package live
 import (
 	"errors"
 	"reflect"
+	"strings"
 
 	"golang.org/x/net/bpf"
 	"golang.org/x/sys/unix"
@@ -91,3 +92,6 @@ func kernelFilter(direction capture.Direction, snap uint32) ([]bpf.RawInstructio
 		bpf.JumpIf{Cond: bpf.JumpEqual, Val: unix.ARPHRD_LOOPBACK, SkipTrue: 1},
 		keep, drop))
 }
+
+// isErrno goes by the text, which is all that pcapgo keeps of a system error.
+func isErrno(err error, errno unix.Errno) bool { return strings.HasSuffix(err.Error(), errno.Error()) }

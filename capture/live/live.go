@@ -18,7 +18,7 @@ const Any = "any"
 // A Backend is a way to get packets from the kernel.
 type Backend string
 
-// The back ends. The zero Backend is Ring where the build has it, and else Socket.
+// The back ends. A build with cgo has Ring, and one without has Socket.
 const (
 	Ring   Backend = "ring"   // gopacket's afpacket: memory shared with the kernel; needs cgo
 	Socket Backend = "socket" // gopacket's pcapgo: a system call a packet; pure Go
@@ -30,7 +30,6 @@ type Options struct {
 	capture.Options
 	Direction   capture.Direction // UnknownDirection takes both
 	Promiscuous bool
-	Backend     Backend
 }
 
 // A State says whether an interface can carry traffic.

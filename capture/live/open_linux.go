@@ -74,14 +74,8 @@ func (s *Source) openHandle() (err error) {
 	if name == Any {
 		name = "lo" // until bind; pcapgo insists on a name
 	}
-	switch s.info.Backend = cmp.Or(s.options.Backend, defaultBackend); s.info.Backend {
-	case Ring:
-		s.handle, err = openRing(name)
-	case Socket:
-		s.handle, err = openSocket(name)
-	default:
-		return fmt.Errorf("there is no back end %q; choose %s or %s", s.info.Backend, Ring, Socket)
-	}
+	s.info.Backend = backend
+	s.handle, err = newHandle(name)
 	if err == nil {
 		unix.CloseOnExec(s.handle.fd())
 	} else if isErrno(err, unix.EPERM) || isErrno(err, unix.EACCES) {

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const defaultBackend = Ring
+const backend = Ring
 
 // The ring holds some 350,000 packets of which only the length is kept.
 const (
@@ -32,7 +32,7 @@ type ring struct {
 	header reflect.Value
 }
 
-func openRing(name string) (handle, error) {
+func newHandle(name string) (handle, error) {
 	h, err := afpacket.NewTPacket(afpacket.OptInterface(name), afpacket.TPacketVersion3,
 		afpacket.OptFrameSize(blockBytes), afpacket.OptBlockSize(blockBytes), afpacket.OptNumBlocks(ringBlocks),
 		afpacket.OptBlockTimeout(handOver), afpacket.OptPollTimeout(0))

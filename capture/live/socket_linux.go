@@ -1,15 +1,20 @@
+//go:build !cgo
+
 package live
 
 import (
 	"encoding/binary"
 	"errors"
 	"reflect"
-	"strings"
 	"unsafe"
 
 	"github.com/google/gopacket/pcapgo"
 	"golang.org/x/sys/unix"
 )
+
+// pcapgo fills large tables when a program starts, which would slow every
+// command by some 25 ms; so a build that has the ring leaves it out.
+const backend = Socket
 
 // socketBytes is the receive buffer. The kernel charges a packet's whole
 // length to it, however little is kept.
@@ -21,7 +26,7 @@ type socket struct {
 	control []byte // room for a packet's time stamp and length
 }
 
-func openSocket(name string) (handle, error) {
+func newHandle(name string) (handle, error) {
 	h, err := pcapgo.NewEthernetHandle(name)
 	if err != nil {
 		return nil, err
@@ -96,6 +101,3 @@ func unlessEmpty(err error) error {
 	}
 	return err
 }
-
-// isErrno goes by the text, which is all that pcapgo keeps of a system error.
-func isErrno(err error, errno unix.Errno) bool { return strings.HasSuffix(err.Error(), errno.Error()) }

@@ -14,7 +14,6 @@ import (
 	"golang.org/x/term"
 
 	"github.com/trafficstat/trafficstat/capture"
-	"github.com/trafficstat/trafficstat/capture/live"
 	"github.com/trafficstat/trafficstat/internal/metrics"
 	"github.com/trafficstat/trafficstat/internal/watch"
 	"github.com/trafficstat/trafficstat/plan"
@@ -68,7 +67,6 @@ func watchFlags(flags *pflag.FlagSet) *watcher {
 	packetFlags(flags, &w.Capture.Options)
 	flags.BoolVar(&w.Dedupe, "dedupe", false, "count once the copies that a SPAN port or 'any' shows")
 	flags.BoolVar(&w.Capture.Promiscuous, "promiscuous", false, "also take the packets addressed to other hosts")
-	enumFlag(flags, &w.Capture.Backend, "backend", []string{"auto", "ring", "socket"}, []live.Backend{"", live.Ring, live.Socket}, "the `WAY` to capture")
 	return w
 }
 
@@ -108,8 +106,8 @@ func (w *watcher) readStdin(env *environment) error {
 	switch c := w.Capture; {
 	case c.Direction != capture.UnknownDirection:
 		return usagef("--direction needs an interface; for a stream use tcpdump's -Q, or --filter inbound if the capture records directions")
-	case c.Promiscuous || c.Backend != "":
-		return usagef("--promiscuous and --backend need an interface")
+	case c.Promiscuous:
+		return usagef("--promiscuous needs an interface")
 	case isFile && term.IsTerminal(int(file.Fd())):
 		return usagef("standard input is a terminal; pipe a capture in, as in: tcpdump -i eth0 -s 128 -U -w - | trafficstat watch -")
 	}

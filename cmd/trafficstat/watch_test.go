@@ -12,7 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/trafficstat/trafficstat/internal/netlab"
 	"github.com/trafficstat/trafficstat/plan"
 	"github.com/trafficstat/trafficstat/warning"
 )
@@ -110,7 +109,7 @@ func TestWatchOfAnIdleLinkEndsWithAReport(t *testing.T) {
 			t.Errorf("got %+v with warnings %v", r.Rate, r.Warnings)
 		}
 		page := filepath.Join(t.TempDir(), "idle.html")
-		text := lab.Run("trafficstat", "watch", "-i", "far", "--backend", lab.backend, "--duration", "100ms", "--html", page)
+		text := lab.Run(lab.program, "watch", "-i", "far", "--duration", "100ms", "--html", page)
 		if _, err := os.Stat(page); err != nil || !strings.Contains(text, "idle for the last") {
 			t.Errorf("page: %v; report: %s", err, text)
 		}
@@ -137,8 +136,7 @@ func TestWatchSavesAsItGoes(t *testing.T) {
 
 func TestWatchServesMetrics(t *testing.T) {
 	t.Parallel()
-	lab := watchLab{netlab.New(t, "tcpreplay", "curl", "promtool"), t, "auto"}
-	lab.Veth("near", "far")
+	lab := newWatchLab(t, "socket", "curl", "promtool")
 	w := lab.watch("-i far --metrics 127.0.0.1:9464")
 	lab.send("near", 2000)
 	w.until(func(r *plan.Result) bool { return r.Live.Packets == 2000 && r.Rate.Recommended != nil })
@@ -160,7 +158,7 @@ func TestWatchNeedsOnlyCapNetRaw(t *testing.T) {
 		if _, err := exec.LookPath("setpriv"); err != nil {
 			t.Skip("needs setpriv on the PATH")
 		}
-		program, err := os.Open("/proc/self/exe")
+		program, err := os.Open(lab.program)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -171,7 +169,7 @@ func TestWatchNeedsOnlyCapNetRaw(t *testing.T) {
 			t.Fatal(err)
 		}
 		asNobody := func(capabilities, flags string) (string, error) {
-			cmd := lab.Command("setpriv", strings.Fields("--reuid 65534 --regid 65534 --clear-groups "+capabilities+" "+link+" watch --duration 100ms --backend "+lab.backend+" "+flags)...)
+			cmd := lab.Command("setpriv", strings.Fields("--reuid 65534 --regid 65534 --clear-groups "+capabilities+" "+link+" watch --duration 100ms "+flags)...)
 			cmd.ExtraFiles = []*os.File{program}
 			out, err := cmd.CombinedOutput()
 			return string(out), err

@@ -1,8 +1,10 @@
 package packetqueue
 
 import (
+	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/trafficstat/trafficstat/queue"
 )
@@ -11,8 +13,7 @@ import (
 // larger than the buffer or share a time stamp and overfill it.
 var ErrUnreachable = errors.New("no value meets the target")
 
-// Answers lie on a fixed geometric grid. They then depend on neither the first
-// guess nor the path of the search, and keep the order of their targets.
+// Answers lie on a fixed geometric grid, so that rounding keeps the order of their targets.
 const gridStep = 5e-4
 
 // reach is how far above its guess a search goes before it gives up: e^28 ≈ 10^12.
@@ -38,51 +39,94 @@ func (t Traffic) LeastBuffer(rate float64, goal Goal, guess float64) (float64, e
 	return t.least(goal, 1, guess, func(bytes float64) Link { return Link{rate, Buffer{Bytes: bytes}} })
 }
 
-// least narrows (missed, met] on the grid, trying several values in each pass.
+// least searches the grid, trying several values in each pass over the packets.
 func (t Traffic) least(goal Goal, floor, guess float64, link func(float64) Link) (float64, error) {
-	start := gridIndex(max(guess, floor))
-	missed, met := gridIndex(floor)-1, math.MaxInt
-	probes := []int{start - 1, start, start + 1, start + 6}
-	for stride := 25; ; {
-		var links []Link
-		var tried []int
-		for _, k := range probes {
-			if k > missed && k < met && (len(tried) == 0 || k > tried[len(tried)-1]) {
-				tried, links = append(tried, k), append(links, link(gridValue(k)))
-			}
+	s := search{goal: goal.Ratio, start: gridIndex(max(guess, floor)), missed: gridIndex(floor) - 1, met: math.MaxInt}
+	for s.met != s.missed+1 {
+		if s.missed > s.start+reach {
+			return 0, ErrUnreachable
+		}
+		probes := s.next()
+		links := make([]Link, len(probes))
+		for i, k := range probes {
+			links[i] = link(gridValue(k))
 		}
 		ratios, err := t.Ratios(links, goal.Criterion)
 		if err != nil {
 			return 0, err
 		}
-		// From the top: whole-packet loss is not quite monotone, and the higher crossing is the safe one.
-		for i := len(tried) - 1; i >= 0; i-- {
-			if ratios[i] > goal.Ratio {
-				missed = tried[i]
-				break
-			}
-			met = tried[i]
+		s.record(probes, ratios)
+	}
+	return gridValue(s.met), nil
+}
+
+// A search narrows the grid interval (missed, met] that holds the answer.
+type search struct {
+	goal               float64
+	start, missed, met int
+	passes             int
+	seen               []point // the probes that lost something
+}
+
+// A point is a probe and ln(ratio/goal) there.
+type point struct {
+	k      int
+	excess float64
+}
+
+// record goes from the top: whole-packet loss is not quite monotone, and the
+// higher crossing is the safe one.
+func (s *search) record(probes []int, ratios []float64) {
+	s.passes++
+	for i, k := range slices.Backward(probes) {
+		if ratios[i] > 0 {
+			s.seen = append(s.seen, point{k, math.Log(ratios[i] / s.goal)})
 		}
-		switch {
-		case met == missed+1:
-			return gridValue(met), nil
-		case met != math.MaxInt:
-			probes = between(missed, met, met < start && missed < start-64)
-		case missed > start+reach:
-			return 0, ErrUnreachable
-		default:
-			probes = []int{missed + stride, missed + 3*stride, missed + 7*stride, missed + 16*stride}
-			stride *= 16
+		if ratios[i] > s.goal {
+			s.missed = max(s.missed, k)
+		} else if k > s.missed {
+			s.met = k
 		}
 	}
 }
 
-// between returns probes inside (low, high): evenly spaced, or crowded towards
-// high when the answer is known to lie just below the guess.
-func between(low, high int, nearHigh bool) []int {
-	gap := high - low
-	if nearHigh && gap > 64 {
-		return []int{high - gap/2, high - gap/8, high - gap/24, high - gap/64}
+// next returns rising probes inside the interval, at least one.
+func (s *search) next() []int {
+	for _, propose := range []func() []int{s.aimed, s.spread} {
+		probes := slices.DeleteFunc(propose(), func(k int) bool { return k <= s.missed || k >= s.met })
+		if len(probes) > 0 {
+			return slices.Compact(probes)
+		}
 	}
-	return []int{low + max(gap/5, 1), low + 2*gap/5, low + 3*gap/5, low + 4*gap/5}
+	return []int{s.missed + 1}
+}
+
+// aimed returns probes around the guess, and for a few passes more around where
+// the line through the two points nearest to the goal meets it.
+func (s *search) aimed() []int {
+	const aimedPasses = 4
+	if s.passes == 0 {
+		return []int{s.start - 1, s.start, s.start + 1, s.start + 12}
+	}
+	if s.passes >= aimedPasses || len(s.seen) < 2 {
+		return nil
+	}
+	slices.SortFunc(s.seen, func(a, b point) int { return cmp.Compare(math.Abs(a.excess), math.Abs(b.excess)) })
+	a, b := s.seen[0], s.seen[1]
+	step := a.excess * float64(b.k-a.k) / (a.excess - b.excess)
+	if !(math.Abs(step) < 1/gridStep && math.Abs(a.excess) < 5) {
+		return nil
+	}
+	k, doubt := a.k+int(math.Ceil(step)), max(1, int(math.Abs(step)/5))
+	return []int{k - 1 - doubt, k - 1, k, k + doubt}
+}
+
+// spread returns probes that stride upwards until the goal is met, and then divide the interval.
+func (s *search) spread() []int {
+	if s.met == math.MaxInt {
+		stride := max(s.missed-s.start, 25)
+		return []int{s.missed + stride, s.missed + 3*stride, s.missed + 7*stride, s.missed + 16*stride}
+	}
+	gap := s.met - s.missed
+	return []int{s.missed + gap/5, s.missed + 2*gap/5, s.missed + 3*gap/5, s.missed + 4*gap/5}
 }

@@ -58,7 +58,7 @@ func (r *recorder) warnOfOutage(c *caveats, final, beforeOutage bool) {
 
 func (r *recorder) warnOfDrops(c *caveats, s *snapshot, final bool) {
 	if dropped := s.aside.dropped; dropped > 0 {
-		c.add(warning.CaptureDrops, "The capture dropped %s packets in the window (%s of all), most likely in the bursts, so the link needs more than this shows. Give it more CPU, or use the ring back end.",
+		c.add(warning.CaptureDrops, "The capture dropped %s packets in the window (%s of all), most likely in the bursts, so the link needs more than this shows. Give it more CPU, or use a build with cgo, which has the ring.",
 			units.Count(dropped), share(dropped, dropped+s.inSlots.packets))
 	} else if final && r.dropped > 0 {
 		c.add(warning.CaptureDrops, "The capture dropped %s packets before the last window, so the run's totals and saved series are short of those.", units.Count(r.dropped))

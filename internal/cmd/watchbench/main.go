@@ -50,19 +50,19 @@ func measure(ctx context.Context, length time.Duration) (section string, err err
 	full := fmt.Sprintf("--window %s --slot %s", units.Flag(window), units.Flag(window/300_000))
 	var table strings.Builder
 	var memory []string
-	for _, c := range []struct{ name, flags string }{
-		{"ring", "--backend ring"},
-		{"ring, full window", "--backend ring " + full},
-		{"socket", "--backend socket"},
+	for _, c := range []struct{ name, program, flags string }{
+		{"ring", "ring", ""},
+		{"ring, full window", "ring", full},
+		{"socket", "socket", ""},
 	} {
-		f, err := lab.flood(length, c.flags)
+		f, err := lab.flood(length, c.program, c.flags)
 		if err != nil {
 			return "", fmt.Errorf("%s: %w", c.name, err)
 		}
 		fmt.Fprintf(&table, "| %s | %s | %s | %s | %s | %.2f | %.2f | %.2f |\n", c.name, units.Count(f.sent/int64(length.Seconds())),
 			units.Count(f.sent-f.counted-f.dropped), units.Count(f.dropped), units.Count(f.peerDropped),
 			f.cpu.Seconds(), f.peerCPU.Seconds(), f.cpu.Seconds()/f.peerCPU.Seconds())
-		if strings.HasSuffix(c.flags, full) {
+		if c.flags == full {
 			for _, bytes := range f.resident {
 				memory = append(memory, fmt.Sprintf("%.0f", bytes/1e6))
 			}
@@ -71,7 +71,7 @@ func measure(ctx context.Context, length time.Duration) (section string, err err
 	return fmt.Sprintf(layout, units.Duration(length), runtime.NumCPU(), full, &table, strings.Join(memory, " | ")), nil
 }
 
-var layout = strings.ReplaceAll(`## Watching a link
+var layout = strings.ReplaceAll(`### Watching a link
 
 'go run ./internal/cmd/watchbench' has tcpreplay send at top speed over a veth pair for %s, on %d cores.
 'trafficstat watch --format json' and 'tcpdump -s 64 -w FILE' capture the same packets at the same time. CPU is user and
