@@ -49,7 +49,9 @@ func (c *Collector) Add(f *Frame) error {
 			return fmt.Errorf("the filter cannot be applied to %v packets: %w", f.Link, err)
 		}
 		if !keep {
-			c.tally.rejected++
+			if c.tally.rejected++; filter.missesTagged(f) {
+				c.tally.tagged++
+			}
 			return nil
 		}
 	}

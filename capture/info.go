@@ -38,6 +38,7 @@ type Interface struct {
 // A tally counts what a run of records holds besides its packets.
 type tally struct {
 	rejected   int64 // by the filter
+	tagged     int64 // those of them that it would keep but for a VLAN tag
 	undecoded  int64 // packets that could not be reframed
 	zeros      int64 // bytes of zeros where records should be
 	dropped    uint64
@@ -47,6 +48,7 @@ type tally struct {
 
 func (t *tally) add(u tally) {
 	t.rejected += u.rejected
+	t.tagged += u.tagged
 	t.undecoded += u.undecoded
 	t.zeros += u.zeros
 	t.dropped = addDrops(t.dropped, u.dropped)
@@ -159,5 +161,8 @@ func (l *ledger) warnings() (all []warning.Warning) {
 		"Sections of a pcapng version other than 1 were skipped with their packets (%d in all). Save the file again with the program that wrote it.", l.skipped)
 	warn(l.undecoded > 0, warning.UnknownLinkType,
 		"The link type of %s packets cannot be decoded, so --framing and --mtu leave them at their recorded length. Correct them with --overhead.", units.Count(l.undecoded))
+	warn(l.tagged > 0, warning.TaggedPackets,
+		"The filter keeps %s packets but, like tcpdump, misses %s more that match behind a VLAN tag. To count those too, write it as 'FILTER or (vlan and (FILTER))'.",
+		units.Count(l.packets-l.rejected), units.Count(l.tagged))
 	return all
 }

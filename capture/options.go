@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/trafficstat/trafficstat/internal/dissect"
 	"github.com/trafficstat/trafficstat/internal/filter"
 )
 
@@ -83,6 +84,7 @@ func (f Framing) String() string {
 type Filter struct {
 	text     string
 	compiled *filter.Filter
+	tagged   *filter.Filter // the same tests behind a VLAN tag; nil if the expression deals with tags itself
 }
 
 // ParseFilter parses the everyday part of tcpdump's filter language, and
@@ -96,7 +98,20 @@ func ParseFilter(expr string) (*Filter, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Filter{expr, compiled}, nil
+	f := &Filter{text: expr, compiled: compiled}
+	if !strings.Contains(expr, "vlan") && !strings.Contains(expr, "0x8100") {
+		f.tagged, _ = filter.Parse("vlan and (" + expr + ")") // fails only at a limit, and then there is no hint
+	}
+	return f, nil
+}
+
+// missesTagged reports whether only its VLAN tag kept a rejected frame from passing.
+func (f *Filter) missesTagged(frame *Frame) bool {
+	if f.tagged == nil || uint16(frame.Link) != dissect.Ethernet {
+		return false
+	}
+	keep, _ := f.tagged.Match(dissect.Ethernet, frame.Data, frame.Length, uint8(frame.Direction)) // an error keeps nothing
+	return keep
 }
 
 // String returns the expression as it was given.

@@ -9,4 +9,6 @@ const (
 	// UnknownLinkType: some packets' headers cannot be decoded, so they keep
 	// their recorded length whatever the framing or MTU.
 	UnknownLinkType Code = "unknown-link-type"
+	// TaggedPackets: the filter left out packets that it would match without their VLAN tag.
+	TaggedPackets Code = "tagged-packets"
 )
