@@ -25,7 +25,7 @@ type TableOptions struct {
 	// Slot (--slot) is the slot of bare numbers, and the slot onto which timed rows
 	// are spread. Leave it 0 unless the user chose it. A series CSV keeps its own slot.
 	Slot time.Duration
-	// TimeUnit (--time-unit) is s, ms, us, ns, min, h or days (a spreadsheet's dates),
+	// TimeUnit (--time-unit) is s, ms, us, ns, min, h, ticks (SNMP's 1/100 s) or days (a spreadsheet's dates),
 	// for times that are numbers. Otherwise their header or their size decides.
 	TimeUnit string
 	// DateOrder (--date-order) is dmy or mdy, for dates such as 01/02/2024.

@@ -36,7 +36,7 @@ func inputFlags(flags *pflag.FlagSet) *input {
 	flags.StringVar(&table.Column, "column", "", "a table's column of values, by `NAME` or number")
 	choiceFlag(flags, &table.Unit, "unit", "", []string{"bytes", "bits", "packets", "bps", "Bps", "counter"}, "the `UNIT` of a table's values")
 	flags.StringVar(&table.TimeColumn, "time-column", "", "a table's column of times, by `NAME` or number")
-	choiceFlag(flags, &table.TimeUnit, "time-unit", "", []string{"s", "ms", "us", "ns", "min", "h", "days"}, "the `UNIT` of a table's times")
+	choiceFlag(flags, &table.TimeUnit, "time-unit", "", []string{"s", "ms", "us", "ns", "min", "h", "days", "ticks"}, "the `UNIT` of a table's times")
 	flags.StringArrayVar(&table.Select, "select", nil, "keep the rows or series with this `[NAME=]VALUE`")
 	choiceFlag(flags, &table.Input, "input", "", []string{"packets", "times", "series", "numbers"}, "read text as this `KIND`")
 	choiceFlag(flags, &table.DateOrder, "date-order", "", []string{"dmy", "mdy"}, "the `ORDER` of dates such as 01/02/2024")

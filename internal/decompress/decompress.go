@@ -26,7 +26,7 @@ const MagicSize = 10
 
 // ErrTruncated is the error, after all the data that could be recovered, of a
 // stream that stops early. It matches io.ErrUnexpectedEOF too.
-var ErrTruncated = fmt.Errorf("the compressed data is cut short: %w", io.ErrUnexpectedEOF)
+var ErrTruncated = fmt.Errorf("the compressed data is cut short (%w); fetch the file again", io.ErrUnexpectedEOF)
 
 var errWindow = fmt.Errorf("it needs a window above the limit of %d MiB; decompress it first and pipe it in", MaxWindow>>20)
 

@@ -23,7 +23,7 @@ type timeUnit struct {
 }
 
 var timeScales = map[string]timeUnit{
-	"s": {9, 1, 0}, "ms": {6, 1, 0}, "us": {3, 1, 0}, "ns": {0, 1, 0}, "min": {9, 60, 0}, "h": {9, 3600, 0},
+	"s": {9, 1, 0}, "ticks": {7, 1, 0}, "ms": {6, 1, 0}, "us": {3, 1, 0}, "ns": {0, 1, 0}, "min": {9, 60, 0}, "h": {9, 3600, 0},
 	"days": {11, 864, -firstSerialDay * day},
 }
 
@@ -66,6 +66,10 @@ func (r *reader) newClock(t *layout, c, values *column) (*clock, error) {
 	if name == "" && isSerialDates(sampled, c.name) {
 		name = "days"
 		r.warn(warning.Assumed, "The times, such as %v, are read as spreadsheet dates. If they are seconds, give --time-unit s.", sampled[0])
+	}
+	if name == "" && isTimeTicks(c.title()) && sampled.isWhole() {
+		name = "ticks"
+		r.warn(warning.Assumed, "The times in %s are read as SNMP time ticks, 100 to a second. If they are seconds, give --time-unit s.", c)
 	}
 	k.unit = cmp.Or(timeScales[name], timeUnit{timestamp.EpochExponent(sampled.median()), 1, 0})
 	if name == "days" { // a day has no exact decimal fraction for most times

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/trafficstat/trafficstat/internal/table/polls"
+	"github.com/trafficstat/trafficstat/internal/table/text"
 	"github.com/trafficstat/trafficstat/internal/table/unit"
 	"github.com/trafficstat/trafficstat/warning"
 )
@@ -61,6 +62,8 @@ func (r *reader) settle(s source, trend polls.Trend) (meaning, error) {
 	switch {
 	case doubt == "" && s.negative == "", s.negative != "" && r.NeedTraffic:
 		return m, s.checkSign()
+	case r.NeedTraffic && s.otherScale() != "":
+		return m, fmt.Errorf("%s has %s in its name, so its values need converting; make them bit/s and give --unit bps, or give another --column", s.what, text.Quote(s.otherScale()))
 	case r.NeedTraffic:
 		return m, fmt.Errorf("%s; give %s", doubt, unitChoices)
 	}
@@ -113,6 +116,8 @@ func (r *reader) obeyUnit(s source, trend polls.Trend) (meaning, error) {
 	case isCounter && r.CounterBits != 32 && trend.Falls > 1 && !trend.MayBeCumulative():
 		return meaning{}, fmt.Errorf("--unit counter needs cumulative values, but %s falls %d times and rises %d times; give --unit Bps or bps for rates, bytes for amounts per row, or --counter-bits 32 if it wraps that often",
 			s.what, trend.Falls, trend.Rises)
+	case s.otherScale() != "":
+		r.warn(warning.Assumed, "The name of %s has %s in it, but the values are read as --unit %s says. Check that they were converted.", s.what, text.Quote(s.otherScale()), r.Unit)
 	case differs:
 		r.warn(warning.Assumed, "The name of %s says %s, but it is read as --unit %s says.", s.what, s.unit, r.Unit)
 	case !isCounter && trend.Cumulative():
@@ -122,6 +127,13 @@ func (r *reader) obeyUnit(s source, trend polls.Trend) (meaning, error) {
 		r.warn(warning.Assumed, "The values of %s are multiplied by %.0f, for the prefix in its name.", s.what, u.Scale)
 	}
 	return meaningOf(u, isCounter), s.checkSign()
+}
+
+func (s source) otherScale() string {
+	if s.unit.Scale != 0 {
+		return ""
+	}
+	return unit.OtherScale(s.name)
 }
 
 func (s source) checkSign() error {

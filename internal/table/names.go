@@ -79,6 +79,12 @@ func timeUnitIn(name string) string {
 	return ""
 }
 
+// isTimeTicks reports whether a name is that of SNMP's clock, such as sysUpTime.
+func isTimeTicks(name string) bool {
+	lower := strings.ToLower(name)
+	return strings.Contains(lower, "sysuptime") || strings.Contains(lower, "systemuptime") || strings.Contains(lower, "timeticks")
+}
+
 // isLengthName reports whether a name is that of a packet's length.
 func isLengthName(name string) bool {
 	return hasWord(name, lengthWords) && onlyWords(name, lengthWords, lengthExtra, partWords)

@@ -30,7 +30,7 @@ type Options struct {
 func (o Options) Validate() error {
 	for _, flag := range []struct{ name, value, choices string }{
 		{"unit", o.Unit, "bytes bits packets bps Bps counter"},
-		{"time-unit", o.TimeUnit, "s ms us ns min h days"},
+		{"time-unit", o.TimeUnit, "s ms us ns min h days ticks"},
 		{"date-order", o.DateOrder, "dmy mdy"},
 		{"decimal", o.Decimal, "point comma"},
 		{"input", o.Input, "packets times series numbers"},

@@ -39,6 +39,9 @@ func (r *reader) stream(t *layout, use func(cells [][]byte) error) error {
 	rows := 0
 	for line, ok := r.lines.Next(); ok; line, ok = r.lines.Next() {
 		if cells = t.cellsOf(cells[:0], line, r.lines.Number); len(cells) == 0 {
+			if !isComment(line) {
+				r.emptyLines++
+			}
 			continue
 		}
 		if first := cells[0]; (len(first) == 0 || first[0] >= 'A') && t.isSummary(cells) {

@@ -50,6 +50,8 @@ type reader struct {
 	lines    *text.Lines
 	maxSlots int
 	packets  PacketFunc
+
+	emptyLines int // that stream has passed over
 }
 
 // Read reads a text input into at most maxSlots slots, or through packets.

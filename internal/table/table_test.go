@@ -133,7 +133,8 @@ func TestSingleColumns(t *testing.T) {
 	counter := lines(20, func(i int) string { return fmt.Sprint(i * i) })
 	sorted := []warning.Code{warning.SortedValues}
 	check(t, []example{
-		{"any sign", "1.5\n-2\n\n3e2\n", Options{}, "none 0s plain [1.5 -2 300]", nil},
+		{"any sign", "1.5\n-2\n3e2\n\n", Options{}, "none 0s plain [1.5 -2 300]", nil},
+		{"empty line", "1.5\n-2\n\n3e2\n", Options{}, "none 0s plain [1.5 -2 300]", []warning.Code{warning.SkippedRows}},
 		{"no slot", "5\n2\n3\n", traffic, "--slot", nil},
 		{"no unit", "5\n2\n3\n", perSecond, "1s bytes [5 2 3]", assumed},
 		{"rates", "80\n16\n24\n", Options{Unit: "bps", Slot: 2 * time.Second}, "2s bytes [20 4 6]", nil},

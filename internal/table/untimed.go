@@ -69,6 +69,7 @@ func (r *reader) streamUntimed(t *layout, c *column, use func(v float64, cell []
 		return nil, err
 	}
 	labels, rows := t.labels(), 0
+	var empty emptyLines
 	err = r.stream(t, func(cells [][]byte) error {
 		cell := values.in(cells)
 		if len(cells) > 1 && t.isSummary(cells) {
@@ -83,12 +84,33 @@ func (r *reader) streamUntimed(t *layout, c *column, use func(v float64, cell []
 		}
 		labels.see(cells)
 		rows++
+		empty.seeRow(r.lines.Number, r.emptyLines)
 		return use(v, cell)
 	})
 	if err == nil && r.Input == "" && labels.mixesSources(rows) {
 		err = fmt.Errorf("%w; or give --input numbers to take them all", labels.errMixed())
 	}
+	if empty.places > 0 && empty.places < rows-1 { // else the file is double-spaced
+		r.warn(warning.SkippedRows, "Empty lines between the values are passed over (%s in all, first above line %d), so later values move up. If they stand for slots, write NaN for a missing one or 0 for an idle one.",
+			units.Count(empty.count), empty.firstAbove)
+	}
 	return values, err
+}
+
+// emptyLines notes the empty lines between rows that have no times. A spreadsheet
+// saves an empty cell so, and no time stamp shows that a slot is gone.
+type emptyLines struct {
+	count, places, firstAbove int
+	started                   bool
+	passed                    int
+}
+
+// seeRow takes a row's line number and the count of the file's empty lines so far.
+func (e *emptyLines) seeRow(line, passed int) {
+	if e.started && passed > e.passed {
+		e.count, e.places, e.firstAbove = e.count+passed-e.passed, e.places+1, cmp.Or(e.firstAbove, line)
+	}
+	e.started, e.passed = true, passed
 }
 
 // withoutTotal drops a last value that is the sum of many before it.

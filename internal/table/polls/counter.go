@@ -66,6 +66,13 @@ type counter struct {
 	firstReset                           int64
 	largest                              float64 // the largest rise in one poll
 	unplaced                             float64 // traffic during long gaps
+	longestStall                         int     // in polls
+
+	// The fastest poll that a restart would explain as well as a wrap does, and the
+	// rate of the fastest other poll, per nanosecond.
+	doubtfulAt   int64
+	doubtfulRate float64
+	sureRate     float64
 }
 
 // counterSpans gives the traffic between successive readings of a counter.
@@ -90,11 +97,24 @@ func counterSpans(readings []Reading, g grid, q Request, add func(span)) []warni
 			c.unplaced += s.volume
 		default:
 			c.largest = max(c.largest, rise)
+			c.rank(s, readings[i], readings[j], rise/float64(max(s.to-s.from, g.step)))
 			add(s)
 		}
 	}
 	c.countStalls(readings)
-	return c.warnings(time.Duration(g.step), q.CounterBits == 32)
+	return c.warnings(time.Duration(g.step), q)
+}
+
+// rank notes the rate of the poll from a to b.
+func (c *counter) rank(s span, a, b Reading, rate float64) {
+	mayBeRestart := b.Value < a.Value && b.Value <= c.fastest*float64(s.to-s.from)
+	switch {
+	case s.bridged:
+	case mayBeRestart && rate > c.doubtfulRate:
+		c.doubtfulAt, c.doubtfulRate, c.sureRate = s.to, rate, max(c.sureRate, c.doubtfulRate)
+	default:
+		c.sureRate = max(c.sureRate, rate)
+	}
 }
 
 // pairs yields the indexes of successive readings that are not missing.
@@ -177,22 +197,27 @@ func (c *counter) countStalls(readings []Reading) {
 			continue
 		}
 		if rise > busy && still <= moment {
-			c.stalls += still
+			c.stalls, c.longestStall = c.stalls+still, max(c.longestStall, still)
 		}
 		still = 0
 	}
 }
 
-func (c *counter) warnings(poll time.Duration, known32 bool) []warning.Warning {
+func (c *counter) warnings(poll time.Duration, q Request) []warning.Warning {
 	var w []warning.Warning
 	limit := units.Rate(8 * wrap32 / poll.Seconds())
-	if c.modulus == wrap32 && c.largest > wrap32/2 && (c.wraps > 0 || known32) {
+	if c.modulus == wrap32 && c.largest > wrap32/2 && (c.wraps > 0 || q.CounterBits == 32) {
 		w = append(w, warning.New(warning.MissedWraps,
 			"This 32-bit counter runs through up to %.0f%% of its range in one poll, so traffic above %s is undercounted. Use a 64-bit counter such as ifHCInOctets, or poll more often.",
 			100*c.largest/wrap32, limit))
 	} else if c.modulus == wrap32 && c.wraps > 0 {
 		w = append(w, warning.New(warning.CounterWrap,
 			"The 32-bit counter wrapped (%d in all), which is allowed for. At polls %v apart it cannot show more than %s; on a faster link use a 64-bit counter.", c.wraps, poll, limit))
+	}
+	if c.doubtfulRate > 1.25*c.sureRate {
+		w = append(w, warning.New(warning.Assumed,
+			"The busiest poll, %.0f%% above any other, is a fall of the counter at %s that is read as a wrap. If the device restarted then, that peak is false; delete the row.",
+			100*(c.doubtfulRate/c.sureRate-1), date(c.doubtfulAt)))
 	}
 	if c.resets > 0 {
 		w = append(w, warning.New(warning.CounterReset,
@@ -206,9 +231,11 @@ func (c *counter) warnings(poll time.Duration, known32 bool) []warning.Warning {
 		w = append(w, warning.New(warning.MissingValues,
 			"The counter rose by %.0f during long gaps between polls. That traffic is left out of the totals.", c.unplaced))
 	}
-	if c.stalls > 2 && c.stalls*20 > c.polls {
+	// Over ten updates, one more or less moves a slot by a tenth.
+	if enough := 10 * time.Duration(c.longestStall+1) * poll; c.stalls > 2 && c.stalls*20 > c.polls && q.Slot < enough {
 		w = append(w, warning.New(warning.UnevenPolls,
-			"The counter stands still at %d of %d polls and then jumps. If it is updated less often than it is polled, its peaks are false; give a longer --slot.", c.stalls, c.polls))
+			"The counter stands still at %d of %d polls and then jumps. If it is updated less often than it is polled, or a spreadsheet rounded it, its peaks are false; give --slot %s or longer.",
+			c.stalls, c.polls, units.Flag(enough)))
 	}
 	return w
 }

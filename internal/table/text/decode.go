@@ -91,10 +91,19 @@ func checkText(head []byte) error {
 		{"\xd0\xcf\x11\xe0", "it is a spreadsheet or an Office document; save it as CSV"},
 		{"RRD\x00", "it is a round-robin database; export it with rrdtool fetch or rrdtool xport"},
 		{"%PDF-", "it is a PDF document"},
+		{"\x1f\x8b\x08", "it is compressed twice; pipe it in through a decompressor such as zcat"},
+		{"GMBU", "it is a Network Monitor capture; convert it with editcap -F pcapng"},
 	} {
 		if bytes.HasPrefix(head, []byte(kind.mark)) {
 			return fmt.Errorf("%w: %s", ErrNotTable, kind.advice)
 		}
+	}
+	const tarMarkAt = 257
+	if bytes.HasPrefix(head[min(len(head), tarMarkAt):], []byte("ustar")) && bytes.IndexByte(head[:tarMarkAt], 0) >= 0 {
+		return fmt.Errorf("%w: it is a tar archive; unpack it and name the folder", ErrNotTable)
+	}
+	if bytes.HasPrefix(head, []byte("tcpdump: ")) && bytes.IndexByte(head, 0) >= 0 {
+		return fmt.Errorf("%w: tcpdump's messages are mixed into the capture; capture again without 2>&1 or ssh -t", ErrNotTable)
 	}
 	// Zeros may pad the end of a file that was being written when the power failed.
 	for i, b := range bytes.TrimRight(head[:min(len(head), sniffBytes)], "\x00") {

@@ -100,6 +100,10 @@ var (
 	rateWord   = regexp.MustCompile(`(?i)(^|[^a-z]|bit|byte|packet|[^a-z]i)rate|throughput|bandwidth|speed|(?-i:Rate)`)
 )
 
+// OtherScale returns the part of a name, such as "%" or "per min", that puts its
+// values in no unit known here, or "".
+func OtherScale(name string) string { return strings.TrimSpace(otherScale.FindString(name)) }
+
 // InName finds the unit in a column name such as "Inbound (Mb/s)" or "ifHCInOctets".
 func InName(name string) Unit {
 	if otherScale.MatchString(name) {
