@@ -10,6 +10,7 @@ import (
 // Merge adds series of the same unit and slot. A slot that none of them
 // measured is missing, unless it lies where Coverage joins two parts of one
 // capture; so the parts of a capture, binned apart, add up to the whole.
+// Where one of several series of polls has a hole, the sum is partial.
 // The parts are left unchanged.
 func Merge(parts ...*Series) (*Series, error) {
 	parts = slices.DeleteFunc(slices.Clone(parts), func(s *Series) bool { return s == nil || len(s.Values) == 0 })
@@ -30,6 +31,7 @@ func Merge(parts ...*Series) (*Series, error) {
 		sum.add(p, whole)
 	}
 	sum.healSeams(parts, whole)
+	sum.keepHoles(parts, whole)
 	for i, v := range sum.Values {
 		if !whole[i] && !math.IsNaN(v) {
 			sum.Partial = append(sum.Partial, i)
@@ -100,6 +102,40 @@ func (s *Series) add(part *Series, whole []bool) {
 			whole[at+i] = true
 		}
 	}
+}
+
+// keepHoles makes partial the slots that a series of polls lacks while others run
+// beside it, since the sum there is short of its share. A series that shares no
+// slot with the others only has its holes filled by them.
+func (s *Series) keepHoles(parts []*Series, whole []bool) {
+	var twice []bool
+	for _, p := range parts {
+		if runs := p.Runs(); p.Packets == nil && len(runs) > 1 {
+			if twice == nil {
+				twice = s.measuredTwice(parts)
+			}
+			at := int(s.index(p.startNanos()))
+			if slices.ContainsFunc(runs, func(r Run) bool { return slices.Contains(twice[at+r.From:at+r.To], true) }) {
+				for i := 1; i < len(runs); i++ {
+					clear(whole[at+runs[i-1].To : at+runs[i].From])
+				}
+			}
+		}
+	}
+}
+
+// measuredTwice marks the slots that several parts measured in full.
+func (s *Series) measuredTwice(parts []*Series) []bool {
+	once, twice := make([]bool, len(s.Values)), make([]bool, len(s.Values))
+	for _, p := range parts {
+		at := int(s.index(p.startNanos()))
+		for _, r := range p.Runs() {
+			for i := at + r.From; i < at+r.To; i++ {
+				once[i], twice[i] = true, once[i]
+			}
+		}
+	}
+	return twice
 }
 
 // healSeams makes whole the slots from one capture's partial last slot to the

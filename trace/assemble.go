@@ -152,11 +152,14 @@ func (a *assembly) addTables(t *Trace) error {
 		if err != nil {
 			return err
 		}
-		if len(s.Values) > 0 {
+		if r.series = s; len(s.Values) > 0 {
 			parts = append(parts, s)
 		}
 	}
-	var err error
+	err := a.joinExports(t.Series, &t.Totals)
+	if err != nil {
+		return err
+	}
 	switch len(parts) {
 	case 0:
 		if a.Want > WantTotals {

@@ -19,6 +19,8 @@ func (a *assembly) checkPackets() error {
 		return fmt.Errorf("%s: its packets have lengths, but another input has time stamps alone, so they cannot be added", a.readings[withLengths].Name)
 	case timed.Packets == 0:
 		return fmt.Errorf("%s: %s", a.name, a.whyEmpty())
+	case a.Capture.Overhead < 0 && a.all.sizedBytes == 0:
+		return fmt.Errorf("%s: --overhead %d leaves no bytes in any packet; give a smaller reduction", a.name, a.Capture.Overhead)
 	case timed.First < timed.Last || a.Want == WantSeries && a.slot > 0:
 		return nil
 	}
@@ -62,21 +64,27 @@ func (a *assembly) spanTooLong(slot time.Duration) error {
 	seconds, bulk := timeline.Seconds(first, last), a.shape.Bulk
 	problem := fmt.Sprintf("%s: the time stamps span %s (%s to %s), too long for slots of %s (the limit is %s slots)",
 		a.name, units.Seconds(seconds), date(first), date(last), units.Duration(slot), units.Count(series.MaxSlots))
-	longer := units.Flag(roundUp(seconds / manySlots))
+	longer := roundUp(seconds / manySlots)
 	if bulk == a.shape.All || slotsIn(bulk.First, bulk.Last, slot) > series.MaxSlots {
-		return fmt.Errorf("%s; use a longer slot, such as --slot %s, or take a part with --from and --to", problem, longer)
+		return fmt.Errorf("%s; use a longer slot, such as --slot %s, or take a part with --from and --to", problem, units.Flag(longer))
 	}
-	return fmt.Errorf("%s. %s of the %s lie between %s and %s; keep those with %s, or keep all with --slot %s",
-		problem, units.Count(bulk.Packets), packetCount(a.shape.All.Packets), date(bulk.First), date(bulk.Last), a.bulkFlags(), longer)
+	const fewestUseful = 100 // slots for the bulk
+	var keepAll string
+	if slotsIn(bulk.First, bulk.Last, longer) >= fewestUseful {
+		keepAll = ", or keep all with --slot " + units.Flag(longer)
+	}
+	return fmt.Errorf("%s. %s of the %s lie between %s and %s; keep those with %s%s",
+		problem, units.Count(bulk.Packets), packetCount(a.shape.All.Packets), date(bulk.First), date(bulk.Last), a.bulkFlags(), keepAll)
 }
 
 // bulkFlags returns the --from and --to that keep the bulk of the packets.
 func (a *assembly) bulkFlags() string {
 	bulk := a.shape.Bulk
-	from := instant(bulk.First).Truncate(time.Millisecond)
-	to := instant(bulk.Last).Truncate(time.Millisecond).Add(time.Millisecond)
-	return fmt.Sprintf("--from %s --to %s", from.Format(time.RFC3339Nano), to.Format(time.RFC3339Nano))
+	return fmt.Sprintf("--from %s --to %s", floorFlag(bulk.First), floorFlag(bulk.Last+int64(time.Millisecond)))
 }
+
+// floorFlag writes a time stamp, down to the millisecond, as --from and --to take it.
+func floorFlag(t int64) string { return instant(t).Truncate(time.Millisecond).Format(time.RFC3339Nano) }
 
 // date writes a time stamp to the millisecond.
 func date(t int64) string { return units.Instant(instant(t).Truncate(time.Millisecond)) }

@@ -24,6 +24,7 @@ func share[T int64 | float64](part, whole T) string {
 func (a *assembly) warn(t *Trace) {
 	w := warnings(a.skipWarnings())
 	a.passOnFileWarnings(&w)
+	a.warnOfTableFlags(&w)
 	a.warnOfLostPackets(&w, t.Totals)
 	a.warnOfVoids(&w)
 	a.warnOfStepsBack(&w)
@@ -65,6 +66,15 @@ func (a *assembly) passOnFileWarnings(w *warnings) {
 	}
 }
 
+// warnOfTableFlags tells those who ask a capture for packets or bits that they get bytes.
+func (a *assembly) warnOfTableFlags(w *warnings) {
+	o := a.Table
+	asks := o.Column != "" && o.Column != "bytes" || o.Unit != "" && o.Unit != "bytes" || len(o.Select) > 0
+	if asks && !slices.ContainsFunc(a.readings, func(r *fileReading) bool { return r.Capture == nil }) {
+		w.add(warning.Assumed, "--column, --unit and --select are for tables and have no effect on a capture, whose bytes are all counted. Choose packets with --filter or --split-by; for packet counts, run bin and read its output with --column packets.")
+	}
+}
+
 func (a *assembly) warnOfLostPackets(w *warnings, totals Totals) {
 	var read int64
 	for _, r := range a.readings {
@@ -83,7 +93,11 @@ func (a *assembly) warnOfLostPackets(w *warnings, totals Totals) {
 }
 
 func (a *assembly) warnOfOffload(w *warnings) {
-	if o := &a.oversize; a.Capture.MTU == 0 && a.findings.WiredIP && o.Offloaded(a.findings.TCP) {
+	const longestGiant = 1 << 20 // twice what BIG TCP makes; --mtu leaves longer packets whole
+	if o := &a.oversize; a.findings.WiredIP && o.Longest > longestGiant {
+		w.add(warning.Offload, "A packet claims %s bytes, more than even segmentation offload makes, and counts as one burst. If its record is damaged, leave it out with --filter 'less %d'.",
+			units.Count(o.Longest), longestGiant)
+	} else if a.Capture.MTU == 0 && a.findings.WiredIP && o.Offloaded(a.findings.TCP) {
 		w.add(warning.Offload, "Segmentation offload merged frames into %s of up to %s bytes (%s of the bytes), which hides about %s more in headers and skews packet counts. Cut them back into frames with --mtu 1500, or the link's own MTU.",
 			packetCount(o.Packets), units.Count(o.Longest), share(o.Bytes, a.all.bytes), share(o.HiddenBytes(), float64(a.all.bytes)))
 	}

@@ -2,6 +2,7 @@ package trace
 
 import (
 	"slices"
+	"time"
 
 	"github.com/trafficstat/trafficstat/internal/timeline"
 	"github.com/trafficstat/trafficstat/internal/units"
@@ -34,10 +35,19 @@ func (a *assembly) warnOfStepsBack(w *warnings) {
 	}
 	back, shape := steps.Longest, a.shape
 	explained := back.Seconds > shape.Active && (shape.Strays > 0 || shape.Jump.Seconds > 0 || a.window != openWindow)
-	if steps.Count > 0 && !explained && shape.All.Packets > 0 && a.window.overlaps(back.From-int64(back.Seconds*1e9), back.From) {
-		w.add(warning.ClockJump, "The time stamps step back by %s at %s. If the clock was set back, that much traffic is counted on top of other traffic; keep one side with --from or --to.",
-			units.Seconds(back.Seconds), date(back.From))
+	backTo := back.From - int64(back.Seconds*1e9)
+	if steps.Count > 0 && !explained && shape.All.Packets > 0 && a.window.overlaps(backTo, back.From) {
+		w.add(warning.ClockJump, "The time stamps step back by %s at %s. If the clock was set back, that much traffic is counted on top of other traffic; keep the longer side with %s.",
+			units.Seconds(back.Seconds), date(back.From), a.flagAvoiding(backTo, back.From))
 	}
+}
+
+// flagAvoiding returns the --from or --to that keeps the longer side of a period.
+func (a *assembly) flagAvoiding(first, last int64) string {
+	if all := a.shape.All; first-all.First > all.Last-last {
+		return "--to " + floorFlag(first)
+	}
+	return "--from " + floorFlag(last+int64(time.Millisecond))
 }
 
 func (a *assembly) warnOfCoarseClock(w *warnings) {
@@ -81,8 +91,9 @@ func (a *assembly) warnOfOverlap(w *warnings, totals Totals) {
 			latest = i
 		}
 		overlap := end.Sub(r.Totals.First)
-		if overlap > totals.Last.Sub(totals.First)/100 && overlap > max(earlier.slot(), r.slot()) {
-			w.add(warning.OverlappingInputs, "%s and %s cover the same %s, and their traffic is added. If they record the same packets, leave one out.",
+		shared, _ := sharedSlots(earlier.series, r.series)
+		if len(shared) > 0 || overlap > totals.Last.Sub(totals.First)/100 && overlap > max(earlier.slot(), r.slot()) {
+			w.add(warning.OverlappingInputs, "%s and %s cover the same %s, and their traffic is added. If they record the same traffic, leave one out.",
 				earlier.Name, r.Name, units.Duration(overlap))
 			return
 		}

@@ -36,6 +36,9 @@ error.`,
 				if in.SplitBy != "" {
 					return usagef("bin writes one series; pick a class with --filter")
 				}
+				if err := inputsOf(env, paths).spare(*path); err != nil {
+					return err
+				}
 				in.Want, in.Hint, in.Table.NeedTraffic = trace.WantSeries, sizing.SlotHint(), true
 				t, err := in.load(ctx, env, paths)
 				if err != nil {
