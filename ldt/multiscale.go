@@ -164,7 +164,7 @@ func Norros(mean, sigma, hurst float64, target queue.Target) (Bound, error) {
 	case !(mean > 0 && mean <= maxVolume && sigma >= 0 && sigma <= maxVolume):
 		return Bound{}, fmt.Errorf("the Norros formula needs a positive mean and a finite deviation, not %g and %g", mean, sigma)
 	case !(hurst > 0 && hurst < 1):
-		return Bound{}, fmt.Errorf("the Norros formula needs a Hurst parameter between 0 and 1, not %g", hurst)
+		return Bound{}, fmt.Errorf("the Norros formula needs a Hurst parameter between 0 and 1, not %.3g", hurst)
 	case sigma == 0:
 		return Bound{Rate: mean}, nil
 	}

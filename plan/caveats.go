@@ -3,9 +3,11 @@ package plan
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/trafficstat/trafficstat/internal/recommend"
 	"github.com/trafficstat/trafficstat/internal/units"
 	"github.com/trafficstat/trafficstat/selfsim"
 	"github.com/trafficstat/trafficstat/series"
@@ -24,6 +26,8 @@ func (a *analysis) coarseWarning(drain float64, byPackets bool) warning.Warning 
 	cause := fmt.Sprintf("The buffer drains in %s, so %s slots hide bursts that fill it", units.Seconds(drain), slot)
 	fine := units.Flag(time.Duration(max(1, math.Pow(10, math.Floor(math.Log10(drain*1e9/4))))))
 	switch {
+	case byPackets && a.coarseClock():
+		return warning.New(warning.CoarseSlot, "%s. The packets were replayed one by one, but their clock is too coarse for shorter slots. Capture with a finer clock.", cause)
 	case byPackets:
 		return warning.New(warning.CoarseSlot, "%s. The packets were replayed one by one, but the margin and the other methods rest on the slots; try --slot %s, on a shorter period if need be.", cause, fine)
 	case a.hasPackets():
@@ -32,6 +36,10 @@ func (a *analysis) coarseWarning(drain float64, byPackets bool) warning.Warning 
 		return warning.New(warning.CoarseSlot, "%s, and the true need may be far higher. Try --slot %s.", cause, fine)
 	}
 	return warning.New(warning.CoarseSlot, "%s, and the true need may be far higher. Capture packet headers in the busy hour (tcpdump -s 96), or count in slots of %s.", cause, fine)
+}
+
+func (a *analysis) coarseClock() bool {
+	return slices.ContainsFunc(a.trace.Warnings, func(w warning.Warning) bool { return w.Code == warning.CoarseClock })
 }
 
 func (a *analysis) extrapolatedWarning(loss, slotsToSettle float64) warning.Warning {
@@ -74,10 +82,21 @@ func (a *analysis) changeWarnings() []warning.Warning {
 		phrases = append(phrases, fmt.Sprintf("and %d more", len(changes)-most))
 	}
 	remedy := "Estimates of H and of the mean assume a steady level."
-	if a.series.Slot > 0 {
+	switch {
+	case a.series.Slot == 0:
+	case a.onlyBeats():
+		remedy = "A rate allows for so fast a beat, but it distorts estimates of H; for those, give a --slot of whole beats."
+	default:
 		remedy = "Check that the trace includes the busiest time; --window shows each period, and --from and --to pick one."
 	}
 	return []warning.Warning{warning.New(warning.Nonstationary, "The level changes: %s. %s", strings.Join(phrases, "; "), remedy)}
+}
+
+// onlyBeats reports whether every change is a fast cycle, as of voice or video frames.
+func (a *analysis) onlyBeats() bool {
+	return !slices.ContainsFunc(a.changes(), func(c selfsim.Change) bool {
+		return c.Kind != selfsim.Cycle || recommend.IsSlowCycle(c, len(a.values), a.series.Slot)
+	})
 }
 
 func (a *analysis) describeChange(c selfsim.Change) string {

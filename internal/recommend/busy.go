@@ -53,7 +53,7 @@ func mainCycle(changes []selfsim.Change, slots int, slot time.Duration) (main se
 		}
 	}
 	for _, c := range changes {
-		if isSlowCycle(c, slots, slot) && c.Size >= faint*strongest {
+		if IsSlowCycle(c, slots, slot) && c.Size >= faint*strongest {
 			longest = max(longest, c.Period)
 			if c.Size > main.Size {
 				main = c
@@ -63,9 +63,9 @@ func mainCycle(changes []selfsim.Change, slots int, slot time.Duration) (main se
 	return main, longest > 2*main.Period
 }
 
-// isSlowCycle tells a cycle of demand, such as a day, from the beat of an
+// IsSlowCycle tells a cycle of demand, such as a day, from the beat of an
 // application, such as a video's frames. The windows take in a beat as they are.
-func isSlowCycle(c selfsim.Change, slots int, slot time.Duration) bool {
+func IsSlowCycle(c selfsim.Change, slots int, slot time.Duration) bool {
 	const fewestSlots, manySlots, mostTurns = 20, 64, 64
 	if c.Kind != selfsim.Cycle || c.Period < fewestSlots {
 		return false
