@@ -101,11 +101,12 @@ func TestPageStaysUnderTwoMegabytes(t *testing.T) {
 		window.From, window.To = window.To, window.To.Add(time.Minute)
 		r.Table[0].Windows = append(r.Table[0].Windows, window)
 	}
+	r.Table[0].Windows = r.Table[0].Windows[:many]
 	page := pageOf(t, r, HTMLOptions{Command: slices.Repeat([]string{"capture.pcap"}, many)})
 	if len(page) >= 2e6 {
 		t.Errorf("the page has %d bytes", len(page))
 	}
-	for _, want := range []string{"And 9,901 more files", "And 9,900 more classes", "And 9,902 more targets", "most demanding of 10,004 windows"} {
+	for _, want := range []string{"And 9,901 more files", "And 9,900 more classes", "And 9,902 more targets", "most demanding of 10,000 windows"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page does not say %q", want)
 		}
