@@ -3,6 +3,7 @@ package capture
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/trafficstat/trafficstat/internal/dissect"
 )
@@ -28,6 +29,9 @@ type Collector struct {
 	tally   tally    // of this batch
 	earlier int64    // packets offered to earlier batches
 }
+
+// firstHeaders is the room made at first. Four times as many hold a piece of a header-only file.
+const firstHeaders = 1200
 
 // NewCollector returns an empty Collector.
 func NewCollector(options Options) (*Collector, error) {
@@ -65,6 +69,9 @@ func (c *Collector) Add(f *Frame) error {
 	layers.Decode(uint16(f.Link), f.Data)
 	parts := measure(f, &layers)
 	if c.headers {
+		if len(b.Headers) == cap(b.Headers) { // append's small steps would touch five times the memory
+			b.Headers = slices.Grow(b.Headers, max(3*len(b.Headers), firstHeaders))
+		}
 		b.Headers = append(b.Headers, Header{})
 		b.Headers[len(b.Headers)-1].fill(f, &layers, parts.network)
 	}
