@@ -177,3 +177,13 @@ func TestAnyFiniteInputGivesFiniteResults(t *testing.T) {
 		}
 	})
 }
+
+func TestOutliersAreNotAHeavyTail(t *testing.T) {
+	for _, model := range []synth.Model{synth.Gaussian{Mean: 10}, synth.Exponential{Mean: 1}, synth.Poisson{Mean: 5}} {
+		x := generated(t, model, 5000, 1)
+		for i, glitch := range []float64{1e6, 3e3, 7e4} {
+			x[1000*i] = glitch
+			wantVerdict(t, analyzed(t, x, Options{}), Inconclusive)
+		}
+	}
+}

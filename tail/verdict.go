@@ -3,6 +3,7 @@ package tail
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/trafficstat/trafficstat/internal/units"
 )
@@ -29,9 +30,28 @@ type judgement struct {
 	best    fit
 }
 
-// judge finds the fit that explains most of the tail, and compares the families
-// on the values that it covers.
+// judge gives the verdict. A few stray values fit no light law, so a power law
+// must also hold without the very largest.
 func (a *analysis) judge() judgement {
+	const strays = 5
+	judged := a.compare()
+	last := slices.IndexFunc(a.bins, func(b bin) bool { return b.rank > a.capped+strays })
+	if judged.verdict != Heavy || last < 0 || len(a.bins)-last <= minBins {
+		return judged
+	}
+	rest := *a
+	rest.bins = a.bins[last+1:]
+	rest.fits = fitFamilies(rest.bins)
+	if j := rest.compare(); j.verdict == Light || j.best.family.name == Pareto && j.best.lambda > steepestHeavy {
+		return judgement{verdict: Inconclusive, reason: fmt.Sprintf(
+			"a few values, up to %.6g, stand far above a tail that falls too fast for a power law; check that they are real", a.levels[0].value)}
+	}
+	return judged
+}
+
+// compare finds the fit that explains most of the tail, and compares the families
+// on the values that it covers.
+func (a *analysis) compare() judgement {
 	if len(a.bins) < 3 || len(a.fits) == 0 {
 		return a.judgeFewLevels()
 	}
