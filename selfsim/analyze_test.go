@@ -137,3 +137,13 @@ func TestUnitsDoNotMatter(t *testing.T) {
 		}
 	}
 }
+
+func TestTwoSpikesAreNotLongMemory(t *testing.T) {
+	for gap := 1; gap < 3000; gap += 1 + gap/4 {
+		x := draw(synth.Gaussian{}, 20_000, gap)
+		x[7000], x[7000+gap] = 150, 100
+		if a := must(Analyze(x, 0.95)); a.Verdict == LongRange && slices.Max(a.estimates()) < 0.55 {
+			t.Errorf("spikes %d apart: long-range with estimates %v", gap, a.estimates())
+		}
+	}
+}

@@ -85,7 +85,17 @@ func (s sample) lineCycle(size int) (Change, bool) {
 		}
 	}
 	c, share := fold(first, period, size)
-	return c, share >= lineShare && s.material(c.After-c.Before) && !s.aliased(c, first, size)
+	if !(share >= lineShare && s.material(c.After-c.Before)) || s.aliased(c, first, size) {
+		return Change{}, false
+	}
+	// The period is not known well enough to fold the whole series at once.
+	stretches := len(s.x) / size / count
+	for i := 1; i < stretches; i++ {
+		later, _ := fold(s.blocks(i*size*count, size, count), period, size)
+		c.Before, c.After = c.Before+later.Before, c.After+later.After
+	}
+	c.Before, c.After = c.Before/float64(stretches), c.After/float64(stretches)
+	return c, true
 }
 
 // taperedPower returns the periodogram under a Hann window, unscaled and

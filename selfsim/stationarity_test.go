@@ -106,3 +106,13 @@ func TestStationaryTrafficSeldomAlarms(t *testing.T) {
 		}
 	}
 }
+
+func TestCycleLevelsAreThoseOfTheWholeSeries(t *testing.T) {
+	const n = 4 * stretchBlocks
+	x := plus(draw(synth.Gaussian{Mean: 10}, n, 1), func(t float64) float64 { return (1 + between(0, 0.25, 4)(t)) * sine(n/8)(t) })
+	changes := must(Stationarity(x))
+	if len(changes) != 1 {
+		t.Fatalf("found %v", changes)
+	}
+	near(t, "peak", changes[0].After, 12, 0.1)
+}

@@ -134,12 +134,18 @@ func (a *Analysis) decide(s sample) {
 		long = long || a.plateau()
 	}
 	switch {
-	case long && spreadOverScales(power):
+	case long && spreadOverScales(power) && a.someEstimateIsHigh():
 		a.Verdict = LongRange
 	case slow[0].flat() && !slices.ContainsFunc(slow, leads):
 		a.Verdict = ShortRange
 	}
 	a.explain(float64(len(s.x)) / (math.Pi * slow[0].short.pole))
+}
+
+// someEstimateIsHigh reports whether any estimator sees long memory too. Two large
+// values that fall close together by chance can tilt the slow spectrum alone.
+func (a *Analysis) someEstimateIsHigh() bool {
+	return slices.ContainsFunc(a.estimates(), func(h float64) bool { return h > 0.55 })
 }
 
 // plateau reports whether the aggregated Whittle estimates stay clearly inside
