@@ -14,6 +14,7 @@ import (
 	"github.com/trafficstat/trafficstat/queue"
 	"github.com/trafficstat/trafficstat/selfsim"
 	"github.com/trafficstat/trafficstat/series"
+	"github.com/trafficstat/trafficstat/tail"
 	"github.com/trafficstat/trafficstat/trace"
 )
 
@@ -31,6 +32,7 @@ type analysis struct {
 	single    func() (*recommend.Traffic, error) // one copy of the traffic
 	offered   func() (*recommend.Traffic, error) // Sources copies
 	deviation func() (*ldt.Traffic, error)
+	valueTail func() (*tail.Result, error)
 	needs     memo[question, needs]
 }
 
@@ -53,6 +55,7 @@ func newAnalysis(t *trace.Trace, o Options) (*analysis, error) {
 	})
 	a.offered = sync.OnceValues(func() (*recommend.Traffic, error) { return a.copies(a.single()) })
 	a.deviation = sync.OnceValues(func() (*ldt.Traffic, error) { return ldt.Prepare(a.values) })
+	a.valueTail = sync.OnceValues(func() (*tail.Result, error) { return a.tailOf(a.values) })
 	return a, nil
 }
 
@@ -98,6 +101,17 @@ func (a *analysis) checkTraffic() error {
 }
 
 func (a *analysis) packetSize() float64 { return cmp.Or(a.PacketSize, a.trace.MeanPacket) }
+
+// largestPacket is in bytes, after growth; 0 if the input does not tell.
+func (a *analysis) largestPacket() float64 { return float64(a.trace.LargestPacket) * a.growth() }
+
+// stableBps is the rate below which no buffer meets a target in the long run.
+func (a *analysis) stableBps(l load, loss float64) float64 {
+	if a.Criterion == queue.Overflow {
+		return a.bps(l.mean())
+	}
+	return a.bps(l.mean()) * (1 - loss)
+}
 
 // growth is the factor by which the traffic is scaled. Scaling the link and
 // buffer down by it is the same as scaling every volume up, and needs no copy.

@@ -1,9 +1,11 @@
 package plan
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/trafficstat/trafficstat/internal/packetqueue"
 	"github.com/trafficstat/trafficstat/internal/recommend"
@@ -14,13 +16,17 @@ import (
 
 // Buffers holds the least buffers for one rate and loss target.
 type Buffers struct {
-	// Recommended is the least buffer for which the link is a recommended one.
+	// Recommended is a buffer that just makes the link a recommended one.
 	Recommended *BufferSize `json:"recommended"`
 	// Replay and PacketReplay are the least buffers for this trace, with no margin.
 	Replay       *BufferSize `json:"replay"`
 	PacketReplay *BufferSize `json:"packet_replay,omitempty"`
 	// AtLeast says that the slots hide bursts, so the true need may be larger.
 	AtLeast bool `json:"at_least"`
+	// These qualify Recommended as they do a Recommendation.
+	Extrapolated bool    `json:"extrapolated"`
+	Rough        bool    `json:"rough"`
+	BusyPeriod   *Period `json:"busy_period,omitempty"`
 }
 
 // BufferSize is a buffer and the delay that it adds when full.
@@ -73,26 +79,72 @@ func (a *analysis) sizeBuffer(q question) (Row, error) {
 		need = max(need, buffers.PacketReplay.Bytes)
 	}
 
-	traffic, _ := a.single()
-	volume, err := traffic.Buffer(rate, q.loss, a.Criterion)
-	if errors.Is(err, recommend.ErrNoBuffer) {
-		row.Warnings = append(row.Warnings, warning.New(warning.NotEstimated, "No recommended buffer: %v.", err))
-	} else if err != nil {
+	// What the packets need beyond the slots is needed at any target.
+	bytes, rec, warnings, err := a.recommendBuffer(q, need-replay*a.bytesPerUnit())
+	switch {
+	case errors.Is(err, recommend.ErrNoBuffer):
+		row.Warnings = append(a.shortWarnings(), a.noBufferWarning(q))
+	case err != nil:
 		return row, err
-	} else {
-		// What the packets need beyond the slots is needed at any target.
-		need += max(volume-replay, 0) * a.bytesPerUnit()
-		buffers.Recommended = size(need)
+	default:
+		need, buffers.Recommended = bytes, size(bytes)
+		buffers.Extrapolated, buffers.Rough, buffers.BusyPeriod = rec.Extrapolated, rec.Rough, rec.BusyPeriod
 		row.Target.BufferBytes = &buffers.Recommended.Bytes
-		bound, err := traffic.Rate(queue.Target{Buffer: queue.Buffer{Volume: volume}, Ratio: q.loss, Criterion: a.Criterion})
-		if err == nil && bound.Extrapolated {
-			row.Warnings = append(row.Warnings, a.extrapolatedWarning(q.loss, bound.SlotsToSettle))
+		row.Warnings = slices.DeleteFunc(warnings, func(w warning.Warning) bool { return w.Code == warning.CoarseSlot })
+	}
+	hidden := a.slotWarnings(Buffer{Bytes: need}, q.bps, a.hasPackets())
+	buffers.AtLeast, row.Warnings = hidden != nil && !a.hasPackets(), append(row.Warnings, hidden...)
+	return row, nil
+}
+
+// recommendBuffer returns a buffer for which the recommended rate is no more than
+// the link's, with that recommendation. It starts from the exact inverse on slots
+// plus forPackets bytes, and raises that to within 1% if the packets call for it.
+func (a *analysis) recommendBuffer(q question, forPackets float64) (bytes float64, rec *Recommendation, warnings []warning.Warning, err error) {
+	traffic, _ := a.single()
+	volume, err := traffic.Buffer(a.perSlot(q.bps), q.loss, a.Criterion)
+	if err != nil {
+		return 0, nil, nil, err
+	}
+	enough := func(size float64) bool {
+		var rates Rates
+		q.buffer = Buffer{Bytes: math.Ceil(size)}
+		own, failure := a.recommend(&rates, q, a.slottedTarget(q.buffer, q.loss))
+		if _, alone := errors.AsType[noAnswer](failure); !alone {
+			err = cmp.Or(err, failure)
+		}
+		if failure != nil || a.hasPackets() && rates.Recommended.Bps > q.bps {
+			return false
+		}
+		bytes, rec, warnings = q.buffer.Bytes, rates.Recommended, own
+		return true
+	}
+	const tolerance, longestStride = 1.01, 1e3
+	high := volume*a.bytesPerUnit() + forPackets
+	low := high
+	for stride := tolerance; !enough(high); stride *= stride {
+		if err != nil || stride > longestStride {
+			return 0, nil, nil, cmp.Or(err, recommend.ErrNoBuffer)
+		}
+		low, high = high, high*stride
+	}
+	for high > low*tolerance {
+		if middle := math.Sqrt(low * high); enough(middle) {
+			high = middle
+		} else {
+			low = middle
 		}
 	}
-	row.Warnings = append(row.Warnings, a.shortWarnings()...)
-	if drain := 8 * need / q.bps; a.coarse(drain) {
-		buffers.AtLeast = !a.hasPackets()
-		row.Warnings = append(row.Warnings, a.coarseWarning(drain, a.hasPackets()))
+	return bytes, rec, warnings, err
+}
+
+func (a *analysis) noBufferWarning(q question) warning.Warning {
+	// The traffic was prepared and the target checked on the way here.
+	least, _ := boundOf(a.single, a.slottedTarget(Buffer{Bytes: 1e18}, q.loss))
+	level := "long-run mean"
+	if least.Busy != nil {
+		level = "mean in busy periods"
 	}
-	return row, nil
+	return warning.New(warning.NotEstimated, "No recommended buffer: the %s may be as high as %s, and no buffer makes up for that. Choose a faster link or capture for longer.",
+		level, units.Rate(units.RoundUp(a.bps(least.Rate))))
 }

@@ -18,10 +18,32 @@ import (
 // given seconds: the slotted queue misses up to rate × slot of backlog.
 func (a *analysis) coarse(drain float64) bool { return a.seconds(1) > drain/4 }
 
+// packetsForSlots is how many of the largest packets a buffer must hold before
+// the slotted queue is within a few percent of the packet queue.
+const packetsForSlots = 8
+
+// slotWarnings says what the slots hide on a link, if anything. Unless the answer
+// was found by packets, it is then a lower bound.
+func (a *analysis) slotWarnings(b Buffer, bps float64, byPackets bool) []warning.Warning {
+	bytes := a.bufferBytes(b, bps)
+	few := bytes < packetsForSlots*a.largestPacket()
+	if b.Packets > 0 {
+		few = b.Packets < packetsForSlots
+	}
+	switch drain := 8 * bytes / bps; {
+	case a.coarse(drain):
+		return []warning.Warning{a.coarseWarning(drain, byPackets)}
+	case few && !byPackets:
+		return []warning.Warning{warning.New(warning.CoarseSlot,
+			"The buffer holds only a few packets, and slots cannot show whole packets being dropped, so the true need is higher. Size a larger buffer, or one capture of all the traffic.")}
+	}
+	return nil
+}
+
 func (a *analysis) coarseWarning(drain float64, byPackets bool) warning.Warning {
 	slot := units.Duration(a.series.Slot)
 	if drain == 0 {
-		return warning.New(warning.CoarseSlot, "With no buffer, any burst within a %s slot is lost, so the true need is higher. Give the link's real --buffer.", slot)
+		return warning.New(warning.CoarseSlot, "Bursts within a %s slot cannot be seen, and with no buffer they are lost, so the true need is higher. Capture packet headers in the busy hour (tcpdump -s 96) to size a buffer for them.", slot)
 	}
 	cause := fmt.Sprintf("The buffer drains in %s, so %s slots hide bursts that fill it", units.Seconds(drain), slot)
 	fine := units.Flag(time.Duration(max(1, math.Pow(10, math.Floor(math.Log10(drain*1e9/4))))))
@@ -30,12 +52,15 @@ func (a *analysis) coarseWarning(drain float64, byPackets bool) warning.Warning 
 		return warning.New(warning.CoarseSlot, "%s. The packets were replayed one by one, but their clock is too coarse for shorter slots. Capture with a finer clock.", cause)
 	case byPackets:
 		return warning.New(warning.CoarseSlot, "%s. The packets were replayed one by one, but the margin and the other methods rest on the slots; try --slot %s, on a shorter period if need be.", cause, fine)
-	case a.hasPackets():
-		return warning.New(warning.CoarseSlot, "Packets that share a time stamp overfill the buffer, so the answer rests on %s slots and the true need may be far higher. Capture with a finer clock.", slot)
 	case a.trace.Packets != nil:
 		return warning.New(warning.CoarseSlot, "%s, and the true need may be far higher. Try --slot %s.", cause, fine)
 	}
 	return warning.New(warning.CoarseSlot, "%s, and the true need may be far higher. Capture packet headers in the busy hour (tcpdump -s 96), or count in slots of %s.", cause, fine)
+}
+
+func (a *analysis) sharedStampWarning() warning.Warning {
+	return warning.New(warning.CoarseSlot,
+		"Packets that share a time stamp overfill the buffer, so the answer rests on %s slots and the true need may be far higher. Capture with a finer clock.", units.Duration(a.series.Slot))
 }
 
 func (a *analysis) coarseClock() bool {

@@ -64,7 +64,7 @@ func (a *analysis) rateByBuffer(given Buffer, loss float64) *Curve[BufferRates] 
 func (a *analysis) bufferRate(q question) (BufferRate, error) {
 	target := a.slottedTarget(q.buffer, q.loss)
 	asked := slices.Contains(a.buffers(), q.buffer) && slices.Contains(a.losses(), q.loss)
-	if asked || !a.hasPackets() || a.trace.Totals.Packets <= mostPacketsReplayed {
+	if asked || a.trace.Packets == nil || a.trace.Totals.Packets <= mostPacketsReplayed {
 		var rates Rates
 		if _, err := a.recommend(&rates, q, target); err != nil {
 			return BufferRate{}, err
@@ -72,10 +72,9 @@ func (a *analysis) bufferRate(q question) (BufferRate, error) {
 		rec := rates.Recommended
 		return BufferRate{Buffer: q.buffer, Bps: rec.Bps, TraceBps: rec.TraceBps, AtLeast: rec.AtLeast}, nil
 	}
-	traffic, _ := a.offered()
-	bound, err := traffic.Rate(target)
+	bound, err := boundOf(a.offered, target)
 	bps := a.bps(bound.Rate)
-	coarse := a.coarse(8 * a.bufferBytes(q.buffer, bps) / bps)
+	coarse := a.slotWarnings(q.buffer, bps, false) != nil
 	return BufferRate{Buffer: q.buffer, Bps: bps, TraceBps: a.bps(bound.Replay), AtLeast: coarse, SlotsOnly: true}, err
 }
 

@@ -25,7 +25,7 @@ func TestCurvesPassThroughTheAnswer(t *testing.T) {
 		{Buffers: []plan.Buffer{{Bytes: 256e3}}, Sources: 4},
 	} {
 		o.Figures = true
-		r := must(plan.Rate(load(t, sample, o), o))
+		r := must(plan.Rate(loadSample(t, o), o))
 		f, rec := r.Figures, r.Rate.Recommended
 		if !slices.Contains(f.RateByBuffer.Points[0].Rates, plan.BufferRate{Buffer: o.Buffers[0], Bps: rec.Bps, TraceBps: rec.TraceBps}) {
 			t.Errorf("%+v: the recommendation is not on its curve", o)

@@ -16,12 +16,15 @@ import (
 type LinkLoss struct {
 	Ratio    float64 `json:"ratio"`    // bytes dropped over bytes offered
 	Overflow float64 `json:"overflow"` // share of time that an unbounded queue exceeds the buffer
-	// Met says whether the trace meets the loss target; nil without one.
+	// Met says whether the trace meets the loss target; nil without one. A link below
+	// the mean misses it even if the buffer outlasts the trace.
 	Met *bool `json:"met,omitempty"`
 
 	ByPackets bool `json:"by_packets"` // otherwise by slots
 	// AtLeast says that the slots hide bursts, so the true loss may be higher.
 	AtLeast bool `json:"at_least"`
+	// Oversize says that the largest packets do not fit even an empty buffer.
+	Oversize bool `json:"oversize,omitempty"`
 
 	Utilisation    float64 `json:"utilisation"` // offered load over the link's rate
 	DroppedBytes   float64 `json:"dropped_bytes"`
@@ -98,7 +101,7 @@ func (a *analysis) replayLink(q question) (Row, error) {
 		if a.Criterion == queue.Overflow {
 			measure = link.Overflow
 		}
-		row.Target.Loss, link.Met = &q.loss, new(measure <= q.loss)
+		row.Target.Loss, link.Met = &q.loss, new(measure <= q.loss && q.bps*(1+1e-9) >= a.stableBps(a.load, q.loss))
 	}
 	row.Warnings = append(a.linkWarnings(link, q), predicted...)
 	return row, err
@@ -107,6 +110,7 @@ func (a *analysis) replayLink(q question) (Row, error) {
 func (a *analysis) replayPackets(link *LinkLoss, q question) error {
 	outcome, err := a.packets().Replay(a.packetLink(q.bps, q.buffer))
 	link.Ratio, link.Overflow = outcome.Loss, outcome.Overflow
+	link.Oversize = q.buffer.Packets == 0 && a.largestPacket() > a.bufferBytes(q.buffer, q.bps)
 	link.DroppedBytes, link.DroppedPackets = a.growth()*float64(outcome.DroppedBytes), &outcome.DroppedPackets
 	link.MeanDelaySeconds, link.P99DelaySeconds, link.MaxDelaySeconds = outcome.MeanDelay, outcome.P99Delay, outcome.MaxDelay
 	for _, b := range outcome.Worst {
@@ -127,7 +131,7 @@ func (a *analysis) replaySlots(link *LinkLoss, q question) error {
 	link.DroppedBytes = outcome.Loss * a.load.sum * a.bytesPerUnit()
 	link.MeanDelaySeconds, link.MaxDelaySeconds = a.seconds(outcome.MeanDelay), a.seconds(outcome.MaxDelay)
 	link.P99DelaySeconds = a.seconds(outcome.DelayQuantile(0.99))
-	link.AtLeast = a.coarse(8 * a.bufferBytes(q.buffer, q.bps) / q.bps)
+	link.AtLeast = a.slotWarnings(q.buffer, q.bps, false) != nil
 	return nil
 }
 
@@ -164,7 +168,7 @@ func (a *analysis) linkWarnings(link *LinkLoss, q question) []warning.Warning {
 			"The link is no faster than the traffic's mean of %s, so in the long run no buffer prevents loss. Choose a faster link.", units.Rate(link.Utilisation*q.bps)))
 	}
 	if link.AtLeast {
-		warnings = append(warnings, a.coarseWarning(8*a.bufferBytes(q.buffer, q.bps)/q.bps, false))
+		warnings = append(warnings, a.slotWarnings(q.buffer, q.bps, false)...)
 	}
 	events := float64(len(a.values))
 	if link.ByPackets {

@@ -1,7 +1,9 @@
 package plan
 
 import (
+	"github.com/trafficstat/trafficstat/internal/units"
 	"github.com/trafficstat/trafficstat/selfsim"
+	"github.com/trafficstat/trafficstat/tail"
 	"github.com/trafficstat/trafficstat/warning"
 )
 
@@ -57,5 +59,15 @@ func (a *analysis) mean() (*Means, []warning.Warning, error) {
 	if means.LRDBM == nil && means.BatchMeans == nil && means.Regenerative == nil {
 		return means, warnings, lrdErr
 	}
-	return means, warnings, nil
+	return means, append(warnings, about(lrdSubject, a.heavyTailWarnings())...), nil
+}
+
+// heavyTailWarnings says when the values have no variance for an interval to rest on.
+func (a *analysis) heavyTailWarnings() []warning.Warning {
+	found, err := a.valueTail()
+	if err != nil || found.Verdict != tail.Heavy || found.Cap > 0 || found.Hill == nil || found.Hill.Alpha >= 2 {
+		return nil
+	}
+	return []warning.Warning{warning.New(warning.NarrowInterval,
+		"The values have a heavy tail (alpha %s), so no interval for the mean can be trusted. %s", units.Number(found.Hill.Alpha, 3), found.Consequences.Summary)}
 }

@@ -170,10 +170,10 @@ func (a *analysis) norros(target queue.Target) (ldt.Bound, error) {
 }
 
 // percentile95 follows billing practice: 5-minute means where the trace has at
-// least 20 of them, else 1-second means, else the slots.
+// least 20 of them, else the longest of 1 s, 100 ms and 10 ms that does, else the slots.
 func (a *analysis) percentile95() (rate float64, slots int) {
 	slots = 1
-	for _, interval := range []time.Duration{time.Second, 5 * time.Minute} {
+	for _, interval := range []time.Duration{10 * time.Millisecond, 100 * time.Millisecond, time.Second, 5 * time.Minute} {
 		if n := int(interval / a.series.Slot); n > 0 && len(a.values)/n >= 20 {
 			slots = n
 		}

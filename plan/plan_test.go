@@ -27,8 +27,8 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func load(t *testing.T, path string, o plan.Options) *trace.Trace {
-	loaded := must(trace.Load(t.Context(), []string{path}, trace.Options{Want: trace.WantPackets, Hint: o.SlotHint()}))
+func loadSample(t *testing.T, o plan.Options) *trace.Trace {
+	loaded := must(trace.Load(t.Context(), []string{sample}, trace.Options{Want: trace.WantPackets, Hint: o.SlotHint()}))
 	t.Cleanup(func() { loaded.Close() })
 	return loaded
 }
@@ -53,7 +53,7 @@ func TestRecommendationIsMonotoneAndCoversThePackets(t *testing.T) {
 			Losses:    []float64{1e-2, 1e-3, 9e-4, 1e-6},
 			Criterion: criterion,
 		}
-		table := must(plan.Rate(load(t, sample, o), o)).Table
+		table := must(plan.Rate(loadSample(t, o), o)).Table
 		for i, row := range table {
 			rec := row.Rate.Recommended
 			if rec.Bps < row.Rate.PacketReplay.Bps || *rec.Loss > *row.Target.Loss {
@@ -126,6 +126,28 @@ func TestShareKeepsBurstsInCommon(t *testing.T) {
 	other := must(plan.Rate(must(plan.Share(slots(values), slots(exponential(6, 20_000, 1000)))), plan.Options{}))
 	if math.Abs(same.Sharing.Saving) > 1e-3 || other.Sharing.Saving < 0.02 || warning.Has(same.Warnings, warning.Overlaid) {
 		t.Errorf("savings: %v for one trace twice, %v for independent ones", same.Sharing.Saving, other.Sharing.Saving)
+	}
+}
+
+func TestShareSaysWhatItLeavesOut(t *testing.T) {
+	long, short := slots(exponential(5, 20_000, 1000)), slots(exponential(6, 2000, 1000))
+	if !warning.Has(must(plan.Share(long, short)).Warnings, warning.PartOfTrace) || warning.Has(must(plan.Share(long, long)).Warnings, warning.PartOfTrace) {
+		t.Error("want a warning only when a trace is cut")
+	}
+}
+
+func TestSliversJoinTheNextWindow(t *testing.T) {
+	traffic := slots(exponential(8, 10_006, 1000))
+	traffic.Series.Start = traffic.Series.Start.Add(-3 * time.Millisecond)
+	windows := must(plan.Rate(traffic, plan.Options{Window: 5 * time.Second})).Windows
+	if len(windows) != 2 || windows[1].To.Sub(windows[0].From) != 10_006*time.Millisecond {
+		t.Errorf("windows: %+v", windows)
+	}
+}
+
+func TestPercentileOfAShortTraceAveragesSlots(t *testing.T) {
+	if got := must(plan.Rate(slots(exponential(9, 5000, 1000)), plan.Options{})).Rate.Percentile95.IntervalSeconds; got != 0.1 {
+		t.Errorf("got an interval of %v s", got)
 	}
 }
 

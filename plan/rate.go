@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/trafficstat/trafficstat/internal/packetqueue"
@@ -33,7 +34,7 @@ func (a *analysis) answerRates(r *Result, withLoss bool) error {
 		if err == nil && withLoss && q.bps > 0 && a.Sources == 1 {
 			var link Row
 			link, err = a.replayLink(q)
-			row.Loss = link.Loss
+			row.Loss, row.Warnings = link.Loss, appendNew(row.Warnings, link.Warnings...)
 		}
 		return row, err
 	})
@@ -61,9 +62,13 @@ func (a *analysis) sizeLink(q question) (Row, error) {
 		if rates.SourcesThatFit, err = a.sourcesThatFit(q.bps, target, rates.Recommended); err != nil {
 			return row, err
 		}
+		if hidden := a.slotWarnings(q.buffer, q.bps, false); hidden != nil && *rates.SourcesThatFit > 0 {
+			rates.SourcesAtMost = true
+			row.Warnings = append(row.Warnings, about(copiesSubject, hidden)...)
+		}
 	}
 	if a.Window > 0 {
-		row.Windows, err = a.windows(target)
+		row.Windows, err = a.windows(q)
 	}
 	return row, err
 }
@@ -71,33 +76,37 @@ func (a *analysis) sizeLink(q question) (Row, error) {
 // recommend sets the recommendation and the replay rates that it rests on.
 func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]warning.Warning, error) {
 	var bound recommend.Recommendation
-	var packets, hidden float64
+	var l lift
 	var boundErr, packetsErr error
-	parallel.Do(func() { bound, boundErr = a.bound(target) }, func() {
-		if a.hasPackets() {
-			packets, hidden, packetsErr = a.byPackets(q)
+	parallel.Do(func() { bound, boundErr = boundOf(a.offered, target) }, func() {
+		if a.trace.Packets != nil {
+			l, packetsErr = a.byPackets(q)
 		}
 	})
-	if boundErr != nil {
-		return nil, boundErr
+	if err := cmp.Or(boundErr, packetsErr); err != nil {
+		return nil, err
 	}
 	rates.Replay = &LinkRate{Bps: a.bps(bound.Replay)}
-	need, rate := rates.Replay.Bps, a.bps(bound.Rate)
-	if packetsErr != nil {
-		return nil, packetsErr
-	}
-	if packets > 0 {
-		rates.PacketReplay = &LinkRate{Bps: packets}
-		need, rate = packets, max(rate*hidden, packets+a.bps(bound.ForMean))
+	need, rate := a.lifted(bound, l)
+	if l.packets > 0 && a.Sources == 1 {
+		rates.PacketReplay = &LinkRate{Bps: l.packets}
+	} else if l.packets > 0 {
+		// The copies are sized on slots, but need no less than the packets of one.
+		one, err := boundOf(a.single, target)
+		if err != nil {
+			return nil, err
+		}
+		need, rate = a.lifted(one, l)
+		need, rate = max(need, rates.Replay.Bps), max(rate, a.bps(bound.Rate))
 	}
 	rec := itemise(bound, need, rate)
 	rates.Recommended = rec
 
-	var warnings []warning.Warning
-	if drain := 8 * a.bufferBytes(q.buffer, rec.Bps) / rec.Bps; a.coarse(drain) || a.hasPackets() && rates.PacketReplay == nil {
-		rec.AtLeast = rates.PacketReplay == nil
-		warnings = append(warnings, a.coarseWarning(drain, !rec.AtLeast))
+	warnings := a.slotWarnings(q.buffer, rec.Bps, rates.PacketReplay != nil)
+	if a.trace.Packets != nil && l.packets == 0 {
+		warnings = []warning.Warning{a.sharedStampWarning()}
 	}
+	rec.AtLeast = warnings != nil && rates.PacketReplay == nil
 	if bound.Busy != nil {
 		rec.BusyPeriod = &Period{a.valueTime(bound.Busy.From), a.valueTime(bound.Busy.To - 1).Add(a.series.Slot)}
 	}
@@ -110,8 +119,8 @@ func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]w
 	return warnings, nil
 }
 
-func (a *analysis) bound(target queue.Target) (recommend.Recommendation, error) {
-	traffic, err := a.offered()
+func boundOf(prepared func() (*recommend.Traffic, error), target queue.Target) (recommend.Recommendation, error) {
+	traffic, err := prepared()
 	if err != nil {
 		return recommend.Recommendation{}, err
 	}
@@ -158,6 +167,8 @@ func (a *analysis) checkByReplay(rates *Rates, b Buffer) error {
 		return err
 	})...)
 }
+
+const copiesSubject = "copies that fit"
 
 func (a *analysis) sourcesThatFit(bps float64, target queue.Target, rec *Recommendation) (*int, error) {
 	// The copies are sized on slots, which must not admit one that the packets rule out.

@@ -20,6 +20,8 @@ type Rates struct {
 	// SourcesThatFit is how many independent copies of the traffic the link of
 	// Target.RateBps carries, by the recommendation.
 	SourcesThatFit *int `json:"sources_that_fit,omitempty"`
+	// SourcesAtMost says that the slots hide bursts on that link, so fewer may fit.
+	SourcesAtMost bool `json:"sources_at_most,omitempty"`
 }
 
 // A LinkRate is a rate and what it would do to this trace.

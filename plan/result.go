@@ -84,12 +84,15 @@ func (r *Result) TargetMissed() bool {
 	})
 }
 
-func (r *Result) warn(warnings ...warning.Warning) {
-	for _, w := range warnings {
-		if !slices.Contains(r.Warnings, w) {
-			r.Warnings = append(r.Warnings, w)
+func (r *Result) warn(warnings ...warning.Warning) { r.Warnings = appendNew(r.Warnings, warnings...) }
+
+func appendNew(warnings []warning.Warning, more ...warning.Warning) []warning.Warning {
+	for _, w := range more {
+		if !slices.Contains(warnings, w) {
+			warnings = append(warnings, w)
 		}
 	}
+	return warnings
 }
 
 func (r *Result) setRows(rows []Row) {

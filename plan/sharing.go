@@ -60,32 +60,40 @@ func Share(traces ...*trace.Trace) (*trace.Trace, error) {
 	var files []trace.File
 	var warnings []warning.Warning
 	var packets, bytes float64
+	var largest int
 	for i, part := range parts {
 		for slot, v := range part.Values {
 			sum.Values[slot] += v
 		}
 		sum.Partial = append(sum.Partial, part.Partial...)
 		class := trace.FromSeries(traces[i].Name, part)
-		class.MeanPacket = traces[i].MeanPacket
+		class.MeanPacket, class.LargestPacket = traces[i].MeanPacket, traces[i].LargestPacket
+		largest = max(largest, class.LargestPacket)
 		bytes, packets = bytes+float64(class.Totals.Bytes), packets+float64(class.Totals.Bytes)/class.MeanPacket
 		names, classes = append(names, class.Name), append(classes, class)
 		files, warnings = append(files, traces[i].Files...), append(warnings, traces[i].Warnings...)
+		if used, whole := spanOf(part), spanOf(traces[i].Series); used < whole/10*9 {
+			warnings = append(warnings, warning.New(warning.PartOfTrace,
+				"Only %s of the %s of %s is used, since the other traces cover no more. Check that this includes its busiest time.", units.Duration(used), units.Duration(whole), class.Name))
+		}
 	}
 	slices.Sort(sum.Partial)
 	sum.Partial = slices.Compact(sum.Partial)
 
 	shared := trace.FromSeries(strings.Join(names, " + "), sum)
-	shared.Classes, shared.Files, shared.Warnings = classes, files, warnings
+	shared.Classes, shared.Files, shared.Warnings, shared.LargestPacket = classes, files, warnings, largest
 	if size := finite(bytes / packets); size != nil {
 		shared.MeanPacket = *size
 	}
 	if !simultaneous {
 		shared.Warnings = append(shared.Warnings, warning.New(warning.Overlaid,
 			"The traces were not taken at the same time, so the first %s of each were laid over each other. If their busy times coincide, the gain is smaller.",
-			units.Duration(time.Duration(len(sum.Values))*sum.Slot)))
+			units.Duration(spanOf(sum))))
 	}
 	return shared, nil
 }
+
+func spanOf(s *series.Series) time.Duration { return time.Duration(len(s.Values)) * s.Slot }
 
 // inCommonSlots aggregates the traces to the least common multiple of their slots.
 func inCommonSlots(traces []*trace.Trace) ([]*series.Series, error) {

@@ -65,6 +65,10 @@ type QQFit struct {
 	R2    float64 `json:"r2"`
 }
 
+func (a *analysis) tailOf(sample []float64) (*tail.Result, error) {
+	return tail.Analyze(sample, tail.Options{K: a.TailK, Confidence: a.Confidence})
+}
+
 // tails returns an error, beside the verdicts, when no quantity has an estimate.
 func (a *analysis) tails() (*Tails, []warning.Warning, error) {
 	var warnings []warning.Warning
@@ -74,7 +78,11 @@ func (a *analysis) tails() (*Tails, []warning.Warning, error) {
 		if len(sample) == 0 {
 			return nil
 		}
-		found, err := tail.Analyze(sample, tail.Options{K: a.TailK, Confidence: a.Confidence})
+		analyze := func() (*tail.Result, error) { return a.tailOf(sample) }
+		if &sample[0] == &a.values[0] {
+			analyze = a.valueTail
+		}
+		found, err := analyze()
 		if err != nil {
 			if firstErr == nil {
 				firstErr = err

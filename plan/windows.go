@@ -12,20 +12,20 @@ import (
 	"github.com/trafficstat/trafficstat/series"
 )
 
-// A Window is one period, sized from its own slots. Its rates are nil when
-// fewer than two of them were measured.
+// A Window is one period, sized from its own traffic as the whole trace is. Its
+// rates are nil when fewer than two of its slots were measured.
 type Window struct {
 	Period
 	MeanBps        *float64 `json:"mean_bps"`
-	ReplayBps      *float64 `json:"replay_bps"`
+	ReplayBps      *float64 `json:"replay_bps"` // packet by packet where there are packets
 	RecommendedBps *float64 `json:"recommended_bps"`
 }
 
 const maxWindows = 10_000
 
-// windows cuts the series at multiples of the window since the epoch, so that
-// hourly windows begin on the hour.
-func (a *analysis) windows(target queue.Target) ([]Window, error) {
+// windowRuns cuts the series at multiples of the window since the epoch, so that
+// hourly windows begin on the hour. A sliver at either end joins its neighbour.
+func (a *analysis) windowRuns() ([]series.Run, error) {
 	slot, slots := a.series.Slot, len(a.series.Values)
 	if a.Window < 2*slot {
 		return nil, fmt.Errorf("a %s window holds fewer than two %s slots; give a longer --window", units.Duration(a.Window), units.Duration(slot))
@@ -39,22 +39,70 @@ func (a *analysis) windows(target queue.Target) ([]Window, error) {
 		to := min(from+int((a.Window-into+slot-1)/slot), slots)
 		runs, from = append(runs, series.Run{From: from, To: to}), to
 	}
-	windows := make([]Window, len(runs))
-	return windows, errors.Join(parallel.Map(len(runs), func(i int) (err error) {
-		windows[i], err = a.window(runs[i], target)
-		return err
+	sliver := func(run series.Run) bool { return len(runs) > 1 && time.Duration(run.To-run.From)*slot < a.Window/100 }
+	if sliver(runs[0]) {
+		runs = runs[1:]
+	}
+	if sliver(runs[len(runs)-1]) {
+		runs = runs[:len(runs)-1]
+	}
+	runs[0].From, runs[len(runs)-1].To = 0, slots
+	return runs, nil
+}
+
+func (a *analysis) windows(q question) ([]Window, error) {
+	runs, err := a.windowRuns()
+	if err != nil {
+		return nil, err
+	}
+	windows, stretches := make([]Window, len(runs)), make([]stretch, len(runs))
+	for i, run := range runs {
+		windows[i].Period = Period{a.slotTime(run.From), a.slotTime(run.To)}
+		stretches[i].end = windows[i].To.UnixNano()
+		if values := a.series.Slice(run).Measured(); len(values) >= 2 {
+			stretches[i].values, stretches[i].seconds = values, a.seconds(float64(len(values)))
+		}
+	}
+	lifts, err := a.lifts(stretches, q)
+	if err != nil {
+		return nil, err
+	}
+	return windows, errors.Join(parallel.Map(len(runs), func(i int) error {
+		return a.sizeWindow(&windows[i], stretches[i].values, a.slottedTarget(q.buffer, q.loss), lifts[i])
 	})...)
 }
 
-func (a *analysis) window(run series.Run, target queue.Target) (Window, error) {
-	w := Window{Period: Period{a.slotTime(run.From), a.slotTime(run.To)}}
-	values := a.series.Slice(run).Measured()
-	if len(values) < 2 {
-		return w, nil
+// lifts returns what the packets, if there are any, add in each stretch.
+func (a *analysis) lifts(stretches []stretch, q question) ([]lift, error) {
+	lifts := make([]lift, len(stretches))
+	if !a.hasPackets() {
+		return lifts, nil
+	}
+	losses := liftLosses(q.loss)
+	var solved memo[float64, []needs]
+	byLoss := make([][]needs, len(losses))
+	if err := errors.Join(parallel.Map(len(losses), func(i int) (err error) {
+		byLoss[i], err = solved.get(losses[i], func() ([]needs, error) { return a.needsOf(stretches, q.buffer, losses[i]) })
+		return err
+	})...); err != nil {
+		return nil, err
+	}
+	found := make([]needs, len(losses))
+	for i := range lifts {
+		for j := range found {
+			found[j] = byLoss[j][i]
+		}
+		lifts[i] = liftOf(found)
+	}
+	return lifts, nil
+}
+
+func (a *analysis) sizeWindow(w *Window, values []float64, target queue.Target, l lift) error {
+	if values == nil {
+		return nil
 	}
 	var own load
 	own.add(values)
-	w.MeanBps = new(float64(a.Sources) * a.bps(own.mean()))
 	var bound recommend.Recommendation
 	if own.sum > 0 {
 		traffic, err := a.copies(recommend.Prepare(values, recommend.Options{Confidence: a.Confidence, Slot: a.series.Slot}))
@@ -62,9 +110,10 @@ func (a *analysis) window(run series.Run, target queue.Target) (Window, error) {
 			bound, err = traffic.Rate(target)
 		}
 		if err != nil {
-			return w, err
+			return err
 		}
 	}
-	w.ReplayBps, w.RecommendedBps = new(a.bps(bound.Replay)), new(a.bps(bound.Rate))
-	return w, nil
+	need, rate := a.lifted(bound, l)
+	w.MeanBps, w.ReplayBps, w.RecommendedBps = new(float64(a.Sources)*a.bps(own.mean())), &need, &rate
+	return nil
 }

@@ -61,6 +61,8 @@ func (r *record) number(name string, v *float64) {
 	*r = append(*r, cell{name, value})
 }
 
+func (r *record) flag(name string, v bool) { r.text(name, strconv.FormatBool(v)) }
+
 func (r *record) count(name string, n *int64) {
 	r.number(name, pick(n, func(n int64) float64 { return float64(n) }))
 }
@@ -83,15 +85,19 @@ func pick[T any](v *T, field func(T) float64) *float64 {
 
 func (r *record) target(t *plan.Target) {
 	r.number("target.buffer_bytes", t.BufferBytes)
-	if t.BufferSeconds > 0 {
-		r.number("target.buffer_s", &t.BufferSeconds)
+	given := func(name string, v float64) {
+		if v != 0 {
+			r.number(name, &v)
+		}
 	}
+	given("target.buffer_s", t.BufferSeconds)
+	given("target.buffer_packets", float64(t.BufferPackets))
 	r.number("target.loss", t.Loss)
 	r.text("target.criterion", t.Criterion)
 	r.number("target.confidence", &t.Confidence)
-	if t.RateBps > 0 {
-		r.number("target.rate_bps", &t.RateBps)
-	}
+	given("target.rate_bps", t.RateBps)
+	given("target.growth", t.Growth)
+	given("target.sources", float64(t.Sources))
 }
 
 func windowRecord(result *plan.Result, row plan.Row, w plan.Window) record {
@@ -133,8 +139,12 @@ func (r *record) answer(a plan.Answer) {
 		for _, m := range a.Rate.Methods() {
 			r.number("rate."+m.Key+".bps", pick(m.Rate, func(l plan.LinkRate) float64 { return l.Bps }))
 		}
+		if rec := a.Rate.Recommended; rec != nil {
+			r.flag("rate.recommended.at_least", rec.AtLeast)
+		}
 		if n := a.Rate.SourcesThatFit; n != nil {
 			r.text("rate.sources_that_fit", strconv.Itoa(*n))
+			r.flag("rate.sources_at_most", a.Rate.SourcesAtMost)
 		}
 	}
 	if l := a.Loss; l != nil {
@@ -142,14 +152,19 @@ func (r *record) answer(a plan.Answer) {
 		r.number("loss.overflow", &l.Overflow)
 		r.number("loss.mean_delay_s", &l.MeanDelaySeconds)
 		r.number("loss.p99_delay_s", &l.P99DelaySeconds)
+		r.flag("loss.at_least", l.AtLeast)
 		if l.Met != nil {
-			r.text("loss.met", strconv.FormatBool(*l.Met))
+			r.flag("loss.met", *l.Met)
 		}
 	}
 	if b := a.Buffer; b != nil {
 		bytes := func(size plan.BufferSize) float64 { return size.Bytes }
 		r.number("buffer.recommended.bytes", pick(b.Recommended, bytes))
 		r.number("buffer.replay.bytes", pick(b.Replay, bytes))
+		if b.PacketReplay != nil {
+			r.number("buffer.packet_replay.bytes", &b.PacketReplay.Bytes)
+		}
+		r.flag("buffer.at_least", b.AtLeast)
 	}
 }
 
@@ -166,7 +181,7 @@ func (r *record) statistics(result *plan.Result) {
 			lrd = &m.LRDBM.Interval
 		}
 		r.interval("mean.lrdbm", lrd)
-		r.text("mean.lrdbm.validated", strconv.FormatBool(m.LRDBM != nil && m.LRDBM.Validated))
+		r.flag("mean.lrdbm.validated", m.LRDBM != nil && m.LRDBM.Validated)
 		r.interval("mean.batch_means", m.BatchMeans)
 		r.interval("mean.regenerative", m.Regenerative)
 	}

@@ -188,6 +188,6 @@ func (c *composer) windowRates(busiest plan.Window) figure {
 		f.level("recommended for the whole trace: "+orderRate(rec.Bps), rec.Bps, limitStyle)
 	}
 	f.Caption = fmt.Sprintf("Each window is sized from its own traffic alone. The most demanding, from %s, calls for %s.",
-		c.windowStart(busiest), orNone(busiest.RecommendedBps, orderRate))
+		c.windowStart(busiest), windowRate(c.answer, busiest))
 	return f
 }

@@ -49,8 +49,8 @@ func (c *composer) openWithRate(d *document) {
 	if rec.BusyPeriod != nil {
 		d.Summary = append(d.Summary, "The busy period is "+periodPhrase(*rec.BusyPeriod, slotOf(c.Trace))+howFarIn(rec.BusyPeriod.From)+".")
 	}
-	if n := a.Rate.SourcesThatFit; n != nil {
-		d.Summary = append(d.Summary, fmt.Sprintf("Independent copies of this traffic that a %s link carries within the target: %s.", units.Rate(a.Target.RateBps), units.Count(*n)))
+	if a.Rate.SourcesThatFit != nil {
+		d.Summary = append(d.Summary, fmt.Sprintf("Independent copies of this traffic that a %s link carries within the target: %s.", units.Rate(a.Target.RateBps), copiesCount(a.Rate)))
 	}
 	if a.Loss != nil {
 		d.Summary = append(d.Summary, lossHeadline(a))
@@ -68,6 +68,9 @@ func (c *composer) openWithRate(d *document) {
 func (c *composer) openWithLoss(d *document) {
 	l := c.answer.Loss
 	d.Headline = lossHeadline(c.answer)
+	if l.Oversize {
+		d.Summary = []string{oversizePhrase}
+	}
 	d.Facts = []fact{
 		{strings.TrimSpace("Loss " + atLeast(l.AtLeast)), units.Ratio(l.Ratio), units.Bytes(l.DroppedBytes) + " dropped"},
 		{"Delay", units.Seconds(l.P99DelaySeconds), "99th percentile"},

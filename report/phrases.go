@@ -85,17 +85,31 @@ func loadPhrase(t *plan.Target) string {
 	return "This is for " + strings.Join(changes, ", with ") + "."
 }
 
+// assurance says how far a recommendation can be trusted.
+func assurance(t *plan.Target, lowerBound, rough, extrapolated bool) string {
+	switch {
+	case lowerBound:
+		return "the slots hide bursts"
+	case rough:
+		return "a rough guide: the trace is short"
+	case extrapolated:
+		return confidencePhrase(t) + ", extrapolated"
+	}
+	return confidencePhrase(t)
+}
+
 func rateHeadline(a plan.Answer) string {
 	rec := a.Rate.Recommended
-	caveat := confidencePhrase(a.Target)
-	if rec.AtLeast {
-		caveat = "the slots hide bursts"
-	} else if rec.Rough {
-		caveat = "a rough guide: the trace is short"
-	} else if rec.Extrapolated {
-		caveat += ", extrapolated"
+	return fmt.Sprintf("Provision %s%s for %s with %s (%s).", atLeast(rec.AtLeast), orderRate(rec.Bps), goalPhrase(a.Target), bufferPhrase(a.Target),
+		assurance(a.Target, rec.AtLeast, rec.Rough, rec.Extrapolated))
+}
+
+// copiesCount is how many copies of the traffic fit the link.
+func copiesCount(r *plan.Rates) string {
+	if r.SourcesAtMost {
+		return "at most " + units.Count(*r.SourcesThatFit)
 	}
-	return fmt.Sprintf("Provision %s%s for %s with %s (%s).", atLeast(rec.AtLeast), orderRate(rec.Bps), goalPhrase(a.Target), bufferPhrase(a.Target), caveat)
+	return orNone(r.SourcesThatFit, units.Count)
 }
 
 // makeUp says what the trace needed, and what was added for what.
@@ -139,12 +153,16 @@ func periodPhrase(p plan.Period, resolution time.Duration) string {
 func lossHeadline(a plan.Answer) string {
 	l := a.Loss
 	sentence := fmt.Sprintf("%s with %s loses %s%s of this trace's bytes", linkPhrase(a.Target), bufferPhrase(a.Target), atLeast(l.AtLeast), units.Ratio(l.Ratio))
+	measure := l.Ratio
 	if a.Target.Criterion == "overflow" {
+		measure = l.Overflow
 		sentence = fmt.Sprintf("%s overflows %s %s%s of the time", linkPhrase(a.Target), bufferPhrase(a.Target), atLeast(l.AtLeast), units.Ratio(l.Overflow))
 	}
 	switch {
 	case l.Met == nil:
 		return sentence + "."
+	case !*l.Met && measure <= *a.Target.Loss:
+		return fmt.Sprintf("%s, but its queue never stops growing: the target of %s is missed.", sentence, units.Ratio(*a.Target.Loss))
 	case !*l.Met:
 		return fmt.Sprintf("%s: the target of %s is missed.", sentence, units.Ratio(*a.Target.Loss))
 	case l.AtLeast:
@@ -152,6 +170,8 @@ func lossHeadline(a plan.Answer) string {
 	}
 	return fmt.Sprintf("%s: the target of %s is met.", sentence, units.Ratio(*a.Target.Loss))
 }
+
+const oversizePhrase = "The largest packets do not fit this buffer even when it is empty."
 
 func sizePhrase(b plan.BufferSize) string {
 	return fmt.Sprintf("%s (%s)", orderBytes(b.Bytes), units.Seconds(b.DelaySeconds))
@@ -170,11 +190,10 @@ func bufferHeadline(a plan.Answer) string {
 	if b.Recommended == nil {
 		return fmt.Sprintf("No buffer can be recommended for %s (%s).", question, confidencePhrase(a.Target))
 	}
-	caveat := confidencePhrase(a.Target)
-	if b.AtLeast {
-		caveat = "the slots hide bursts"
+	if b.Recommended.Bytes == 0 {
+		return fmt.Sprintf("The slots are too long to size a buffer for %s: they show no need for one, but hide the bursts.", question)
 	}
-	return fmt.Sprintf("Provision a buffer of %s%s for %s (%s).", atLeast(b.AtLeast), sizePhrase(*b.Recommended), question, caveat)
+	return fmt.Sprintf("Provision a buffer of %s%s for %s (%s).", atLeast(b.AtLeast), sizePhrase(*b.Recommended), question, assurance(a.Target, b.AtLeast, b.Rough, b.Extrapolated))
 }
 
 // wiresharkFilter selects the packets of a period.
@@ -211,6 +230,11 @@ func tracePhrase(s plan.Summary) string {
 		phrase += fmt.Sprintf(" (%s slots%s)", units.Seconds(*s.SlotSeconds), missing)
 	}
 	return phrase
+}
+
+// windowRate is the rate to order for one window of an answer.
+func windowRate(a plan.Answer, w plan.Window) string {
+	return orNone(w.RecommendedBps, func(bps float64) string { return atLeast(a.Rate.Recommended.AtLeast) + orderRate(bps) })
 }
 
 func perSlotUnit(s plan.Summary) string {

@@ -36,20 +36,28 @@ func (t *text) headline() {
 	case t.Rate != nil:
 		t.line(rateHeadline(t.Answer))
 		t.paragraph(makeUp(t.Answer))
-		if busy := t.Rate.Recommended.BusyPeriod; busy != nil {
-			t.line("The busy period is " + periodPhrase(*busy, slotOf(t.Trace)) + ".")
-		}
+		t.busyPeriod(t.Rate.Recommended.BusyPeriod)
 		if n := t.Rate.SourcesThatFit; n != nil {
-			t.line(fmt.Sprintf("%s carries %s independent %s of this traffic within the target.", linkPhrase(t.Target), units.Count(*n), copies(*n)))
+			t.line(fmt.Sprintf("%s carries %s independent %s of this traffic within the target.", linkPhrase(t.Target), copiesCount(t.Rate), copies(*n)))
 		}
 		if t.Loss != nil {
 			t.paragraph(lossHeadline(t.Answer))
 		}
 	case t.Loss != nil:
 		t.line(lossHeadline(t.Answer))
+		if t.Loss.Oversize {
+			t.line(oversizePhrase)
+		}
 	case t.Buffer != nil:
 		t.line(bufferHeadline(t.Answer))
-		t.line("The trace itself needs " + atLeast(t.Buffer.AtLeast) + sizePhrase(*traceBuffer(t.Buffer)) + ".")
+		t.line("The trace itself needs " + atLeast(t.Buffer.PacketReplay == nil) + sizePhrase(*traceBuffer(t.Buffer)) + ".")
+		t.busyPeriod(t.Buffer.BusyPeriod)
+	}
+}
+
+func (t *text) busyPeriod(busy *plan.Period) {
+	if busy != nil {
+		t.line("The busy period is " + periodPhrase(*busy, slotOf(t.Trace)) + ".")
 	}
 }
 
@@ -74,6 +82,10 @@ func (t *text) methods() {
 	prefix, factor := units.Prefix(t.Rate.Recommended.Bps)
 	scaled := func(bps float64) string { return units.Number(bps/factor, 3) }
 	rows := [][]string{{"Method", prefix + "bit/s", capitalised(t.Target.Criterion) + " on this trace"}}
+	several := t.Target.Sources > 1 // of which there is no trace to replay
+	if several {
+		rows[0][2] = "Warning"
+	}
 	for _, m := range t.Rate.Methods() {
 		rate, loss := none, none
 		if m.Rate != nil {
@@ -91,7 +103,9 @@ func (t *text) methods() {
 		case m.Key == "chernoff" && r.Chernoff.CriticalSeconds != nil && *r.Chernoff.CriticalSeconds > 0:
 			rate += ", time scale " + units.Seconds(*r.Chernoff.CriticalSeconds)
 		}
-		if len(notes) > 0 {
+		if several {
+			loss = strings.Join(notes[:min(len(notes), 1)], "")
+		} else if len(notes) > 0 {
 			loss = fmt.Sprintf("%-8s [%s]", loss, notes[0])
 		}
 		rows = append(rows, []string{m.Name, rate, loss})
@@ -143,9 +157,20 @@ func (t *text) windows() {
 		windows, title = windows[:most], fmt.Sprintf("Busiest %d of %s windows", most, units.Count(len(windows)))
 		slices.SortFunc(windows, func(a, b plan.Window) int { return a.From.Compare(b.From) })
 	}
+	if t.Table != nil {
+		t.gap()
+		t.line(fmt.Sprintf("For %s with %s buffer:", goalPhrase(t.Target), withArticle(t.Target.Buffer.String())))
+	}
+	// Every window but the first begins on a round time.
+	resolution := time.Second
+	for _, w := range t.Windows[1:] {
+		for time.Duration(w.From.Nanosecond())%resolution != 0 {
+			resolution /= 1000
+		}
+	}
 	rows := [][]string{{title, "Mean", "Needed", "Recommended"}}
 	for _, w := range windows {
-		rows = append(rows, []string{units.Moment(w.From, slotOf(t.Trace)), orNone(w.MeanBps, units.Rate), orNone(w.ReplayBps, units.Rate), orNone(w.RecommendedBps, orderRate)})
+		rows = append(rows, []string{units.Moment(w.From, resolution), orNone(w.MeanBps, units.Rate), orNone(w.ReplayBps, units.Rate), windowRate(t.Answer, w)})
 	}
 	t.table(rows)
 }
@@ -213,12 +238,14 @@ func (t *text) answerColumns() []column {
 	add(t.Rate != nil, "Trace needs", func(a plan.Answer) string {
 		return orNone(a.Rate.Recommended, func(r plan.Recommendation) string { return units.Rate(r.TraceBps) })
 	})
-	add(t.Rate != nil && t.Target.RateBps > 0, "Copies that fit", func(a plan.Answer) string { return orNone(a.Rate.SourcesThatFit, units.Count) })
+	add(t.Rate != nil && t.Target.RateBps > 0, "Copies that fit", func(a plan.Answer) string { return copiesCount(a.Rate) })
 	add(t.Buffer != nil, "Provision", func(a plan.Answer) string {
 		return orNone(a.Buffer.Recommended, func(b plan.BufferSize) string { return atLeast(a.Buffer.AtLeast) + sizePhrase(b) })
 	})
 	add(t.Buffer != nil, "Trace needs", func(a plan.Answer) string { return orNone(traceBuffer(a.Buffer), sizePhrase) })
-	add(onlyLoss, "Loss", func(a plan.Answer) string { return atLeast(a.Loss.AtLeast) + units.Ratio(a.Loss.Ratio) })
+	add(onlyLoss || slices.ContainsFunc(t.Table, func(row plan.Row) bool { return row.Loss != nil }), "Loss", func(a plan.Answer) string {
+		return orNone(a.Loss, func(l plan.LinkLoss) string { return atLeast(l.AtLeast) + units.Ratio(l.Ratio) })
+	})
 	add(onlyLoss, "Overflow", func(a plan.Answer) string { return units.Ratio(a.Loss.Overflow) })
 	add(onlyLoss, "99% delay", func(a plan.Answer) string { return units.Seconds(a.Loss.P99DelaySeconds) })
 	add(onlyLoss && t.Loss.Met != nil, "Target", func(a plan.Answer) string {

@@ -1,12 +1,14 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
 
 	"github.com/trafficstat/trafficstat/internal/units"
 	"github.com/trafficstat/trafficstat/plan"
+	"github.com/trafficstat/trafficstat/series"
 	"github.com/trafficstat/trafficstat/tail"
 )
 
@@ -120,10 +122,21 @@ func intervalPhrase(i plan.Interval) string {
 	return units.Number(i.Value, n) + rangePhrase(&i.Low, &i.High, digits(n))
 }
 
+// asRate writes a mean of bytes in timed slots as a rate, and any other as nothing.
+func asRate(i plan.Interval, s plan.Summary) string {
+	if s.Unit != series.Bytes || s.SlotSeconds == nil {
+		return ""
+	}
+	prefix, factor := units.Prefix(8 * i.Value / *s.SlotSeconds)
+	scale := 8 / *s.SlotSeconds / factor
+	value, limits, _ := strings.Cut(intervalPhrase(plan.Interval{Value: scale * i.Value, Low: scale * i.Low, High: scale * i.High}), " ")
+	return fmt.Sprintf("%s %sbit/s %s", value, prefix, limits)
+}
+
 func (t *text) means() {
 	m := t.Mean
 	lrd := orNone(m.LRDBM, func(lrd plan.LRDMean) string {
-		phrase := intervalPhrase(lrd.Interval) + perSlotUnit(t.Trace) + " by LRD batch means"
+		phrase := cmp.Or(asRate(lrd.Interval, t.Trace), intervalPhrase(lrd.Interval)+perSlotUnit(t.Trace)) + " by LRD batch means"
 		if !lrd.Validated {
 			phrase += ", not validated"
 		}
@@ -138,7 +151,7 @@ func (t *text) means() {
 		t.paragraph(fmt.Sprintf("The mean is %s (%s confidence).", lrd, units.Ratio(m.Confidence)))
 	}
 	t.table([][]string{
-		{"Method", "Mean", "Assumes"},
+		{"Method", "Mean" + strings.Replace(perSlotUnit(t.Trace), " ", ", ", 1), "Assumes"},
 		{"LRD batch means", orNone(m.LRDBM, func(lrd plan.LRDMean) string { return intervalPhrase(lrd.Interval) }),
 			orNone(m.LRDBM, func(lrd plan.LRDMean) string { return fmt.Sprintf("H = %.2f", lrd.H) })},
 		{"batch means", orNone(m.BatchMeans, intervalPhrase), "independent batches"},

@@ -81,7 +81,7 @@ func (t Traffic) Replay(link Link) (Outcome, error) {
 	perSecond := link.Rate * oneByte
 	return Outcome{
 		Loss:           share(float64(finite.dropped), float64(offered.bytes)),
-		Overflow:       t.overflowShare(unbounded, offered),
+		Overflow:       overflowShare(unbounded, offered, t.Seconds),
 		DroppedBytes:   finite.dropped,
 		DroppedPackets: finite.droppedPackets,
 		MeanDelay:      share(finite.backlogs.sum, float64(finite.backlogs.n)) / perSecond,

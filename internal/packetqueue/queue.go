@@ -55,8 +55,8 @@ func (c *tally) add(times []int64, lengths []uint32) (previous int64) {
 	return previous
 }
 
-func (t Traffic) overflowShare(s *server, offered tally) float64 {
-	observed := t.Seconds * 1e9
+func overflowShare(s *server, offered tally, seconds float64) float64 {
+	observed := seconds * 1e9
 	if observed == 0 {
 		observed = float64(offered.last - offered.first)
 	}
@@ -72,37 +72,55 @@ func share(part, whole float64) float64 {
 
 // Ratios returns the loss or overflow on each link, from one pass over the packets.
 func (t Traffic) Ratios(links []Link, criterion queue.Criterion) ([]float64, error) {
-	servers := make([]*server, len(links))
-	for i, link := range links {
-		servers[i] = newServer(link)
+	r := trial{criterion: criterion}
+	r.reset(links)
+	err := t.Arrivals(r.run)
+	return r.ratios(t.Seconds), err
+}
+
+// A trial offers the same packets to several links.
+type trial struct {
+	criterion queue.Criterion
+	servers   []*server
+	offered   tally
+	gaps      []float64 // work space
+}
+
+func (r *trial) reset(links []Link) {
+	r.servers, r.offered = r.servers[:0], tally{}
+	for _, link := range links {
+		r.servers = append(r.servers, newServer(link))
 	}
-	var offered tally
-	var gaps []float64
-	err := t.Arrivals(func(times []int64, lengths []uint32) {
-		if len(times) == 0 {
-			return
-		}
-		gaps = slices.Grow(gaps[:0], len(times))[:len(times)]
-		previous := offered.add(times, lengths)
-		for i, t := range times {
-			gaps[i], previous = float64(t-previous), t
-		}
-		for _, s := range servers {
-			s.start(times[0])
-			if criterion == queue.Overflow {
-				s.runUnbounded(times, lengths)
-			} else {
-				s.runFinite(times, gaps, lengths)
-			}
-		}
-	})
-	ratios := make([]float64, len(links))
-	for i, s := range servers {
-		if criterion == queue.Overflow {
-			ratios[i] = t.overflowShare(s, offered)
+}
+
+func (r *trial) run(times []int64, lengths []uint32) {
+	if len(times) == 0 || len(r.servers) == 0 {
+		return
+	}
+	gaps := slices.Grow(r.gaps[:0], len(times))[:len(times)]
+	previous := r.offered.add(times, lengths)
+	for i, t := range times {
+		gaps[i], previous = float64(t-previous), t
+	}
+	for _, s := range r.servers {
+		s.start(times[0])
+		if r.criterion == queue.Overflow {
+			s.runUnbounded(times, lengths)
 		} else {
-			ratios[i] = share(float64(s.dropped), float64(offered.bytes))
+			s.runFinite(times, gaps, lengths)
 		}
 	}
-	return ratios, err
+	r.gaps = gaps
+}
+
+func (r *trial) ratios(seconds float64) []float64 {
+	ratios := make([]float64, len(r.servers))
+	for i, s := range r.servers {
+		if r.criterion == queue.Overflow {
+			ratios[i] = overflowShare(s, r.offered, seconds)
+		} else {
+			ratios[i] = share(float64(s.dropped), float64(r.offered.bytes))
+		}
+	}
+	return ratios
 }

@@ -1,7 +1,6 @@
 package packetqueue
 
 import (
-	"errors"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -49,15 +48,21 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 	}
 }
 
+func leastRate(t *testing.T, traffic Traffic, buffer Buffer, goal Goal, floor, guess float64) float64 {
+	t.Helper()
+	rates, err := traffic.LeastRates(buffer, goal, []Period{{Floor: floor, Guess: guess}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return rates[0]
+}
+
 func TestBellcoreRates(t *testing.T) {
 	traffic := trafficOf(bellcore(t))
 	for _, c := range []struct{ buffer, loss, mbps float64 }{
 		{16e3, 1e-3, 5.670}, {64e3, 1e-3, 3.680}, {64e3, 1e-2, 3.018}, {256e3, 1e-3, 2.605},
 	} {
-		rate, err := traffic.LeastRate(Buffer{Bytes: c.buffer}, Goal{Ratio: c.loss}, 1e5, 4e5)
-		if err != nil {
-			t.Fatal(err)
-		}
+		rate := leastRate(t, traffic, Buffer{Bytes: c.buffer}, Goal{Ratio: c.loss}, 1e5, 4e5)
 		near(t, "rate", rate*8/1e6, c.mbps, 0.002)
 	}
 }
@@ -96,10 +101,7 @@ func TestSolutionsAreTightFromAnyGuess(t *testing.T) {
 		traffic := markovian(5000, seed)
 		goal := Goal{Ratio: 0.01, Criterion: queue.Criterion(seed % 2)}
 		buffer := []Buffer{{Bytes: 20_000}, {Seconds: 0.01}, {Packets: 12}}[seed%3]
-		rate, err := traffic.LeastRate(buffer, goal, 1e3, math.Pow(10, float64(3+seed/2)))
-		if err != nil {
-			t.Fatal(err)
-		}
+		rate := leastRate(t, traffic, buffer, goal, 1e3, math.Pow(10, float64(3+seed/2)))
 		ratios, _ := traffic.Ratios([]Link{{rate, buffer}, {rate / math.Exp(gridStep), buffer}}, goal.Criterion)
 		if ratios[0] > goal.Ratio || ratios[1] <= goal.Ratio {
 			t.Errorf("seed %d: ratios %v at and just below the answer", seed, ratios)
@@ -109,15 +111,39 @@ func TestSolutionsAreTightFromAnyGuess(t *testing.T) {
 
 func TestLeastBufferInvertsLeastRate(t *testing.T) {
 	traffic, goal := markovian(50_000, 3), Goal{Ratio: 1e-3}
-	rate, _ := traffic.LeastRate(Buffer{Bytes: 30_000}, goal, 1e3, 1e6)
+	rate := leastRate(t, traffic, Buffer{Bytes: 30_000}, goal, 1e3, 1e6)
 	buffer, _ := traffic.LeastBuffer(rate, goal, 100)
 	near(t, "buffer", buffer, 30_000, 0.03)
 }
 
 func TestPacketLargerThanBuffer(t *testing.T) {
-	_, err := trafficOf([]int64{0, 1e9}, []uint32{1500, 1500}).LeastRate(Buffer{Bytes: 1000}, Goal{Ratio: 1e-3}, 1, 1e3)
-	if !errors.Is(err, ErrUnreachable) {
-		t.Errorf("got %v", err)
+	if rate := leastRate(t, trafficOf([]int64{0, 1e9}, []uint32{1500, 1500}), Buffer{Bytes: 1000}, Goal{Ratio: 1e-3}, 1, 1e3); rate != 0 {
+		t.Errorf("got %v", rate)
+	}
+}
+
+// Each period has a pair of packets, and the buffer holds one and a half: half
+// a packet must leave in the gap between them.
+func TestPeriodsAreSolvedApart(t *testing.T) {
+	const second = 1_000_000_000
+	var times []int64
+	var lengths []uint32
+	periods := make([]Period, 1200)
+	for i := range periods {
+		start := int64(i) * second
+		periods[i] = Period{End: start + second, Floor: 1, Guess: 1e4}
+		if i%7 == 3 {
+			periods[i].Guess = 0
+		} else {
+			times, lengths = append(times, start, start+int64(i+1)*1000), append(lengths, 1000, 1000)
+		}
+	}
+	rates, err := trafficOf(times, lengths).LeastRates(Buffer{Bytes: 1500}, Goal{Ratio: 1e-3}, periods)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, rate := range rates {
+		near(t, "rate", rate, min(periods[i].Guess, 1)*500/(float64(i+1)*1e-6), 2*gridStep)
 	}
 }
 

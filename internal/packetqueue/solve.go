@@ -2,16 +2,11 @@ package packetqueue
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/trafficstat/trafficstat/queue"
 )
-
-// ErrUnreachable says that no value meets the target, as when packets are
-// larger than the buffer or share a time stamp and overfill it.
-var ErrUnreachable = errors.New("no value meets the target")
 
 // Answers lie on a fixed geometric grid, so that rounding keeps the order of their targets.
 const gridStep = 5e-4
@@ -28,36 +23,94 @@ type Goal struct {
 	Criterion queue.Criterion
 }
 
-// LeastRate returns the least rate, no lower than floor, that meets the goal.
-// A good guess saves passes over the packets.
-func (t Traffic) LeastRate(buffer Buffer, goal Goal, floor, guess float64) (float64, error) {
-	return t.least(goal, floor, guess, func(rate float64) Link { return Link{rate, buffer} })
+// A Period is a part of the traffic that is solved by itself, from an empty queue.
+// It begins where the one before it ends.
+type Period struct {
+	End     int64   // in nanoseconds; the last period takes all the packets that are left
+	Seconds float64 // as in Traffic
+	// The answer is no lower than Floor. A good Guess saves passes over the
+	// packets, and a Guess of 0 skips the period.
+	Floor, Guess float64
+}
+
+// LeastRates returns the least rate that meets the goal in each period. It is 0
+// if none does, as when packets are larger than the buffer or share a time stamp
+// and overfill it.
+func (t Traffic) LeastRates(buffer Buffer, goal Goal, periods []Period) ([]float64, error) {
+	return t.least(goal, periods, func(rate float64) Link { return Link{rate, buffer} })
 }
 
 // LeastBuffer returns the least buffer, in bytes, that meets the goal at a rate.
 func (t Traffic) LeastBuffer(rate float64, goal Goal, guess float64) (float64, error) {
-	return t.least(goal, 1, guess, func(bytes float64) Link { return Link{rate, Buffer{Bytes: bytes}} })
+	whole := []Period{{Seconds: t.Seconds, Floor: 1, Guess: max(guess, 1)}}
+	bytes, err := t.least(goal, whole, func(bytes float64) Link { return Link{rate, Buffer{Bytes: bytes}} })
+	return bytes[0], err
 }
 
-// least searches the grid, trying several values in each pass over the packets.
-func (t Traffic) least(goal Goal, floor, guess float64, link func(float64) Link) (float64, error) {
-	s := search{goal: goal.Ratio, start: gridIndex(max(guess, floor)), missed: gridIndex(floor) - 1, met: math.MaxInt}
-	for s.met != s.missed+1 {
-		if s.missed > s.start+reach {
-			return 0, ErrUnreachable
+// least searches the grid, trying several values for every period in each pass over the packets.
+func (t Traffic) least(goal Goal, periods []Period, link func(float64) Link) ([]float64, error) {
+	searches, found := make([]*search, len(periods)), make([]float64, len(periods))
+	for i, p := range periods {
+		if p.Guess > 0 {
+			searches[i] = &search{goal: goal.Ratio, start: gridIndex(max(p.Guess, p.Floor)), missed: gridIndex(p.Floor) - 1, met: math.MaxInt}
 		}
-		probes := s.next()
-		links := make([]Link, len(probes))
-		for i, k := range probes {
-			links[i] = link(gridValue(k))
-		}
-		ratios, err := t.Ratios(links, goal.Criterion)
-		if err != nil {
-			return 0, err
-		}
-		s.record(probes, ratios)
 	}
-	return gridValue(s.met), nil
+	r := trial{criterion: goal.Criterion}
+	var probes []int
+	begin := func(i int) {
+		var links []Link
+		if searches[i] != nil {
+			probes = searches[i].next()
+			for _, k := range probes {
+				links = append(links, link(gridValue(k)))
+			}
+		}
+		r.reset(links)
+	}
+	end := func(i int) {
+		s := searches[i]
+		if s == nil {
+			return
+		}
+		if s.record(probes, r.ratios(periods[i].Seconds)); s.met == s.missed+1 {
+			found[i], searches[i] = gridValue(s.met), nil
+		} else if s.missed > s.start+reach {
+			searches[i] = nil
+		}
+	}
+	for slices.ContainsFunc(searches, func(s *search) bool { return s != nil }) {
+		if err := t.byPeriod(periods, begin, r.run, end); err != nil {
+			return found, err
+		}
+	}
+	return found, nil
+}
+
+// byPeriod makes one pass, and visits each period's packets between its begin and end.
+func (t Traffic) byPeriod(periods []Period, begin func(int), visit func([]int64, []uint32), end func(int)) error {
+	i := 0
+	advance := func() {
+		end(i)
+		i++
+		begin(i)
+	}
+	begin(0)
+	err := t.Arrivals(func(times []int64, lengths []uint32) {
+		for ; i < len(periods)-1; advance() {
+			n, _ := slices.BinarySearch(times, periods[i].End)
+			if n == len(times) {
+				break
+			}
+			visit(times[:n], lengths[:n])
+			times, lengths = times[n:], lengths[n:]
+		}
+		visit(times, lengths)
+	})
+	for i < len(periods)-1 {
+		advance()
+	}
+	end(i)
+	return err
 }
 
 // A search narrows the grid interval (missed, met] that holds the answer.

@@ -1,0 +1,59 @@
+package plan_test
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"github.com/trafficstat/trafficstat/plan"
+	"github.com/trafficstat/trafficstat/trace"
+	"github.com/trafficstat/trafficstat/warning"
+)
+
+func TestRecommendedBufferMakesTheLinkARecommendedOne(t *testing.T) {
+	traffic := loadSample(t, plan.Options{})
+	for _, bps := range []float64{3e6, 3.6e6, 3.8e6} {
+		bytes := must(plan.LeastBuffer(traffic, plan.Options{Rates: []float64{bps}})).Buffer.Recommended.Bytes
+		table := must(plan.Rate(traffic, plan.Options{Buffers: []plan.Buffer{{Bytes: bytes}, {Bytes: 0.8 * bytes}}})).Table
+		if with, less := table[0].Rate.Recommended.Bps, table[1].Rate.Recommended.Bps; with > bps || less < 0.98*bps {
+			t.Errorf("%v bytes for %v bit/s: that calls for %v, and a fifth less for %v", bytes, bps, with, less)
+		}
+	}
+}
+
+func TestWindowsAreSizedByTheirPackets(t *testing.T) {
+	o := plan.Options{Buffers: []plan.Buffer{{Bytes: 2500}}, Window: 40 * time.Second}
+	windows := must(plan.Rate(loadSample(t, o), o)).Windows
+	if len(windows) != 3 {
+		t.Fatalf("got %d windows", len(windows))
+	}
+	o.Window = 0
+	w := windows[1]
+	alone := must(trace.Load(t.Context(), []string{sample}, trace.Options{
+		Want: trace.WantPackets, Hint: o.SlotHint(), From: trace.Bound{Time: w.From}, To: trace.Bound{Time: w.To},
+	}))
+	defer alone.Close()
+	if need := must(plan.Rate(alone, o)).Rate.PacketReplay.Bps; math.Abs(*w.ReplayBps/need-1) > 0.01 || *w.RecommendedBps < need {
+		t.Errorf("needed %v and recommended %v, but the window's packets need %v", *w.ReplayBps, *w.RecommendedBps, need)
+	}
+}
+
+func TestCopiesAreNoSurerThanTheirSlots(t *testing.T) {
+	o := plan.Options{Buffers: []plan.Buffer{{Bytes: 2000}, {Bytes: 6000}, {Bytes: 64e3}, {Bytes: 1000}}}
+	traffic := loadSample(t, o)
+	one := must(plan.Rate(traffic, o)).Table
+	o.Sources = 2
+	two := must(plan.Rate(traffic, o)).Table
+	for i, atLeast := range []bool{true, true, false} {
+		if rec := two[i].Rate.Recommended; rec.AtLeast != atLeast || rec.Bps < one[i].Rate.Recommended.Bps {
+			t.Errorf("%v: %+v for two copies, %v for one", o.Buffers[i], rec, one[i].Rate.Recommended.Bps)
+		}
+	}
+	if rec := two[3].Rate.Recommended; rec != nil {
+		t.Errorf("%v for a buffer that holds no full packet", rec.Bps)
+	}
+	shared := must(plan.Rate(must(plan.Share(traffic, traffic)), plan.Options{Buffers: []plan.Buffer{{Bytes: 6000}}}))
+	if !shared.Rate.Recommended.AtLeast || !warning.Has(shared.Warnings, warning.CoarseSlot) {
+		t.Errorf("a shared buffer of four packets: %+v", shared.Rate.Recommended)
+	}
+}
