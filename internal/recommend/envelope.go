@@ -25,13 +25,14 @@ type scale struct {
 }
 
 func (p *profile) envelope(z float64) envelope {
+	const curveFade = 0.6 // a power of the variance
 	e := envelope{mean: p.mean, hurst: p.hurst}
 	limit := tabulate(func(float64) float64 { return math.Inf(1) })
 	var curve float64
 	for i := range p.windows {
 		w := &p.windows[i]
 		if i > 0 { // skewness fades with the spread as windows widen
-			curve *= math.Sqrt(min(1, varianceRatio(w, &p.windows[i-1])))
+			curve *= math.Pow(min(1, varianceRatio(w, &p.windows[i-1])), curveFade)
 		}
 		t := fitTail(w, p.independent(i), curve)
 		curve = t.curve
@@ -56,7 +57,7 @@ func varianceRatio(a, b *windows) float64 {
 // It marks down the number that fit the trace on two signs of dependence: peaks
 // that come together, and a variance that is slow to halve as windows widen.
 func (p *profile) independent(i int) float64 {
-	const weight, fewest = 0.6, 8
+	const weight, fewest = 0.47, 18
 	w := &p.windows[i]
 	halving := p.slots / fewest
 	for j := i + 1; j < len(p.windows); j++ {
@@ -78,8 +79,8 @@ func (p *profile) chances(i int, curve float64) [2]float64 {
 	const eighth = 6 // steps of width
 	roughness := min(max(varianceRatio(&p.windows[max(0, i-eighth)], &p.windows[i]), 1), 8)
 	return [2]float64{
-		queue.Loss:     math.Pow(roughness, 1.2*max(0, 1-1.1*curve)),
-		queue.Overflow: 1.15 * math.Pow(roughness, 0.55*max(0, 1-0.5*curve)),
+		queue.Loss:     1.1 * math.Pow(roughness, max(0, 1-1.1*curve)),
+		queue.Overflow: 1.25 * math.Pow(roughness, 0.53*max(0, 1-0.4*curve)),
 	}
 }
 

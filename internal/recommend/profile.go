@@ -40,19 +40,27 @@ func mean(x []float64) float64 { return floats.Sum(x) / float64(len(x)) }
 // as long as the trace. Narrow windows give the steadier line, but take
 // correlation that soon ends for long memory; wide ones limit that mistake.
 func (p *profile) estimateMeanError() {
-	const wideTrust = 2.5
-	wide, hurst, ok := p.varianceLine(p.slots/256, p.slots/minWindows)
+	const leastOfWide, mostOfWide = 0.9, 2.1
+	wide, hurst, ok := p.varianceLine(p.slots/290, p.slots/minWindows)
 	if !ok {
 		p.meanError, p.hurst = math.Sqrt(p.windows[0].variance)*math.Pow(p.slots, hurst-1), hurst
 		return
 	}
-	p.meanError, p.hurst = wideTrust*wide, hurst
-	if narrow, hurst, ok := p.varianceLine(p.slots/10_000, p.slots/100); ok && narrow < p.meanError {
-		p.meanError, p.hurst = narrow, hurst
+	p.meanError, p.hurst = mostOfWide*wide, hurst
+	narrowest := max(1, p.slots/1400)
+	if narrow, hurst, ok := p.varianceLine(narrowest, 8*narrowest); ok && narrow < p.meanError {
+		p.meanError, p.hurst = max(narrow, leastOfWide*wide), hurst
 	}
+	// Where the error is a large share of the mean, the mean is skewed: most traces fall short of it.
+	const perShare, mostAdded = 13, 0.25
+	p.meanError *= 1 + min(mostAdded, perShare*p.unit*p.meanError/p.mean)
 }
 
-const minHurst, maxHurst = 0.5, 0.89
+const (
+	minHurst, maxHurst = 0.5, 0.85
+	// A few octaves give a noisy H, and too low a one costs more than too high a one.
+	cautiousHurst = 0.84
+)
 
 // varianceLine fits variance = error²·(u^(2H-2) - 1) to the windows in a range
 // of widths, u being width/slots. The -1 is what the trace's own mean takes away.
@@ -78,5 +86,6 @@ func (p *profile) varianceLine(narrowest, widest float64) (meanError, hurst floa
 		_, slope := stat.LinearRegression(shares, restored, weights, false)
 		hurst = min(max(1+slope/2, minHurst), maxHurst)
 	}
+	hurst = (hurst + cautiousHurst) / 2
 	return math.Exp(stat.Mean(restored, weights)/2 + (1-hurst)*stat.Mean(shares, weights)), hurst, true
 }

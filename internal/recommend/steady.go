@@ -21,9 +21,9 @@ type steady struct {
 const (
 	// meanErrors scales the margin for the mean. Its standard error is itself a
 	// guess, and a trace with too low a mean tends to have too little variance too.
-	meanErrors = 1.5
+	meanErrors = 1.37
 	// replayError is the least standard error of replay, as a share of its excess over the mean.
-	replayError = 0.05
+	replayError = 0.046
 )
 
 func newSteady(x []float64, z float64, period *Period) *steady {

@@ -13,8 +13,8 @@ import (
 )
 
 var (
-	full  = size{slots: 1 << 17, runs: 100, truthRuns: 256}
-	quick = size{slots: 1 << 14, runs: 6, truthRuns: 48}
+	full  = size{slots: 1 << 17, runs: 100, truthRuns: 256, modelsPerKind: 3}
+	quick = size{slots: 1 << 14, runs: 6, truthRuns: 48, modelsPerKind: 1}
 )
 
 // The goals of every cell.
@@ -26,16 +26,26 @@ func Run(config study.Config) (string, error) {
 	if config.Quick {
 		s = quick
 	}
-	results, err := measureAll(families(s.slots), s)
+	seen, err := measureAll(families(s.slots), s, addRecommendations, addOtherMethods)
 	if err != nil {
 		return "", err
 	}
-	return render(results, s), nil
+	unseen, err := measureAll(unseenFamilies(s), s, addRecommendations)
+	if err != nil {
+		return "", err
+	}
+	return render(seen, unseen, s), nil
 }
 
-func render(results []result, s size) string {
-	seen := slices.DeleteFunc(slices.Clone(results), func(r result) bool { return r.unseen })
-	unseen := slices.DeleteFunc(slices.Clone(results), func(r result) bool { return !r.unseen })
+func unseenFamilies(s size) []family {
+	all := make([]family, s.modelsPerKind*len(kinds))
+	for i := range all {
+		all[i] = randomFamily(firstUnseenModel+i, s.slots)
+	}
+	return all
+}
+
+func render(seen, unseen []result, s size) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, `## Calibration of the recommended rate
 
@@ -48,7 +58,13 @@ The goals are a coverage of %.0f and an excess of at most %.0f, or %.0f where mo
 The other methods are point estimates, judged by the overflow criterion that they are made for; a dash means no answer in most runs.
 `, s.runs, units.Count(s.slots), units.Count(s.slots*s.truthRuns), 100*minCoverage, 100*maxExcess, 100*maxExtrapolatedExcess)
 	fmt.Fprintf(&b, "\n### Families that the constants were set on, with fresh seeds\n\n%s\n%s", summary(seen, s), table(seen, s))
-	fmt.Fprintf(&b, "\n### Families that the constants were not fitted to\n\n%s\n%s", summary(unseen, s), table(unseen, s))
+	fmt.Fprintf(&b, `
+### Models that the constants were not set on
+
+Each kind has %d models with parameters drawn at random, asked the same questions. Other models of the same kinds helped to set the constants.
+
+%s
+%s`, s.modelsPerKind, summary(unseen, s), tableOfKinds(unseen, s))
 	b.WriteString(`
 The excess is largest where one trace says least: skewed traffic with long memory, and buffers that only a few bursts in the trace can fill.
 There the need varies widely from trace to trace, and the constants favour coverage.
@@ -67,28 +83,59 @@ func (r result) excessGoal(s size) float64 {
 	return maxExcess
 }
 
-func summary(results []result, s size) string {
-	var cells, covered, tight, busy int
-	lowest := 1.0
-	excesses := map[bool]cell{}
+// A tally counts the recommendation's cells against the goals.
+type tally struct {
+	cells, covered, tight, busy int
+	lowest                      float64 // coverage
+	shown, extrapolated         cell    // each cell's median run
+}
+
+func count(results []result, s size) tally {
+	t := tally{lowest: 1}
 	for _, r := range results {
-		busy += r.busy
+		t.busy += r.busy
 		for _, c := range r.cells[:replay] {
-			cells++
+			t.cells++
 			if c.coverage() >= minCoverage {
-				covered++
+				t.covered++
 			}
 			if c.medianExcess() <= r.excessGoal(s) {
-				tight++
+				t.tight++
 			}
-			lowest = min(lowest, c.coverage())
-			excesses[r.isExtrapolated(s)] = append(excesses[r.isExtrapolated(s)], 1+c.medianExcess())
+			t.lowest = min(t.lowest, c.coverage())
+			if r.isExtrapolated(s) {
+				t.extrapolated = append(t.extrapolated, 1+c.medianExcess())
+			} else {
+				t.shown = append(t.shown, 1+c.medianExcess())
+			}
 		}
 	}
+	return t
+}
+
+func summary(results []result, s size) string {
+	t := count(results, s)
 	return fmt.Sprintf("Of %d cells, %d meet the goal for coverage (the lowest is %.0f%%) and %d the goal for excess. "+
-		"The median cell has an excess of %.0f%%, or %.0f%% where extrapolated. A busy period was used in %.1f%% of runs.\n",
-		cells, covered, 100*lowest, tight, 100*excesses[false].medianExcess(), 100*excesses[true].medianExcess(),
-		100*float64(busy)/float64(len(results)*s.runs))
+		"The median cell has an excess of %s, or %s where extrapolated. A busy period was used in %.1f%% of runs.\n",
+		t.cells, t.covered, 100*t.lowest, t.tight, excessText(t.shown), excessText(t.extrapolated),
+		100*float64(t.busy)/float64(len(results)*s.runs))
+}
+
+func excessText(c cell) string {
+	if len(c) == 0 {
+		return "–"
+	}
+	return fmt.Sprintf("%.0f%%", 100*c.medianExcess())
+}
+
+func tableOfKinds(results []result, s size) string {
+	var rows [][]string
+	for _, k := range kinds {
+		t := count(slices.DeleteFunc(slices.Clone(results), func(r result) bool { return r.name != k.name }), s)
+		rows = append(rows, []string{k.name, fmt.Sprintf("%d of %d", t.covered, t.cells), fmt.Sprintf("%.0f%%", 100*t.lowest),
+			fmt.Sprintf("%d of %d", t.tight, t.cells), excessText(t.shown), excessText(t.extrapolated)})
+	}
+	return study.Table([]string{"kind", "cells that meet coverage", "lowest coverage", "cells that meet excess", "median excess", "where extrapolated"}, rows)
 }
 
 func table(results []result, s size) string {

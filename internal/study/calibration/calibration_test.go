@@ -7,12 +7,16 @@ import (
 )
 
 func TestRecommendationCoversWhereReplayDoesNot(t *testing.T) {
-	results, err := measureAll(families(quick.slots), quick)
+	seen, err := measureAll(families(quick.slots), quick, addRecommendations, addOtherMethods)
+	if err != nil {
+		t.Fatal(err)
+	}
+	unseen, err := measureAll(unseenFamilies(quick), quick, addRecommendations)
 	if err != nil {
 		t.Fatal(err)
 	}
 	var recommended, replayed cell
-	for _, r := range results {
+	for _, r := range slices.Concat(seen, unseen) {
 		if r.ratio < 1e-3 { // the quick truth cannot show a rarer target
 			if r.extrapolated != quick.runs {
 				t.Errorf("%s at %v: %d runs marked as extrapolated", r.name, r.ratio, r.extrapolated)
@@ -28,7 +32,11 @@ func TestRecommendationCoversWhereReplayDoesNot(t *testing.T) {
 	if replayed.coverage() > 0.6 {
 		t.Errorf("replay covers %.2f of runs, so the truth is too low", replayed.coverage())
 	}
-	if got := strings.Count(render(results, quick), "| 1e-3"); got != len(results)/2 {
-		t.Errorf("%d rows at 1e-3, want %d", got, len(results)/2)
+	page := render(seen, unseen, quick)
+	if got := strings.Count(page, "| 1e-3"); got != len(seen)/2 {
+		t.Errorf("%d rows at 1e-3, want %d", got, len(seen)/2)
+	}
+	if got := strings.Count(page, " of 8 |"); got != 2*len(kinds) {
+		t.Errorf("%d counts of a kind's cells, want %d", got, 2*len(kinds))
 	}
 }

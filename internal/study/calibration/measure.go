@@ -16,7 +16,7 @@ import (
 const confidence = 0.95
 
 // A size says how much work the study does.
-type size struct{ slots, runs, truthRuns int }
+type size struct{ slots, runs, truthRuns, modelsPerKind int }
 
 // The columns of a case. All but the first are judged by the overflow criterion.
 const (
@@ -61,18 +61,23 @@ type result struct {
 // truthSeeds and runSeeds start ranges of seeds that nothing else has used.
 const truthSeeds, runSeeds = 3_000_000, 4_000_000
 
-func measure(f family, s size) ([]result, error) {
+// A method adds its rates for one trace to the results.
+type method func(results []result, x []float64) error
+
+func measure(f family, s size, methods []method) ([]result, error) {
 	results, err := truths(f, s)
 	if err != nil {
 		return nil, err
 	}
 	for run := range s.runs {
 		x, err := f.draw(runSeeds + uint64(run))
-		if err == nil {
-			err = errors.Join(addRecommendations(results, x), addOtherMethods(results, x))
-		}
 		if err != nil {
 			return nil, err
+		}
+		for _, add := range methods {
+			if err := add(results, x); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return results, nil
@@ -174,10 +179,10 @@ func addOtherMethods(results []result, x []float64) error {
 	return nil
 }
 
-func measureAll(all []family, s size) ([]result, error) {
+func measureAll(all []family, s size, methods ...method) ([]result, error) {
 	errs := make([]error, len(all))
 	results := parallel.Map(len(all), func(i int) (r []result) {
-		r, errs[i] = measure(all[i], s)
+		r, errs[i] = measure(all[i], s, methods)
 		return r
 	})
 	return slices.Concat(results...), errors.Join(errs...)
