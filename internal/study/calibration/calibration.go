@@ -68,8 +68,8 @@ Each kind has %d models with parameters drawn at random, asked the same question
 	b.WriteString(`
 The excess is largest where one trace says least: skewed traffic with long memory, and buffers that only a few bursts in the trace can fill.
 There the need varies widely from trace to trace, and the constants favour coverage.
-Coverage is lowest where the need rests on bursts that most traces lack: the far tail of very skewed traffic, and overflow of a large buffer
-under strong long memory, where one long episode can move even the true rate by some percent. With 100 runs, a coverage near 95 is uncertain by about 2.
+Coverage is lowest under strong long memory, above all where noise or a frame pattern hides it, and where the need rests on one long episode
+that most traces lack, which can move even the true rate by some percent. With 100 runs, a coverage near 95 is uncertain by about 2.
 `)
 	return b.String()
 }
