@@ -85,10 +85,22 @@ func (a *analysis) shortWarnings() []warning.Warning {
 		size = units.Count(packets) + " packets"
 	case len(a.values) < fewSlots:
 		size = units.Count(len(a.values)) + " measured slots"
+	case a.slotsWithTraffic() < fewSlots:
+		size = units.Count(a.slotsWithTraffic()) + " of its slots with any traffic"
 	default:
 		return nil
 	}
 	return []warning.Warning{warning.New(warning.ShortTrace, "The trace has only %s, too few for a margin that can be trusted. Capture for longer before you order.", size)}
+}
+
+// slotsWithTraffic counts no further than fewSlots.
+func (a *analysis) slotsWithTraffic() (count int) {
+	for i := 0; i < len(a.values) && count < fewSlots; i++ {
+		if a.values[i] > 0 {
+			count++
+		}
+	}
+	return count
 }
 
 // changeWarnings words the level shifts, trends and cycles in the trace's own

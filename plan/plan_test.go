@@ -206,3 +206,11 @@ func TestValidateNamesTheCause(t *testing.T) {
 		}
 	}
 }
+
+func TestOneBurstEarnsNoConfidence(t *testing.T) {
+	x := make([]float64, 1000)
+	x[500] = 1500
+	if got := must(plan.Rate(slots(x), plan.Options{})).Rate.Recommended; !got.Rough {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -141,7 +141,11 @@ func (a *assembly) addTables(t *Trace) error {
 		t.MeanPacket = float64(t.Totals.Bytes) / float64(t.Totals.Packets)
 	}
 	if a.Want == WantTotals && len(a.readings) > 1 {
-		return nil
+		first := a.tables[0].series
+		if slices.ContainsFunc(a.tables, func(r *fileReading) bool { return r.series.Slot != first.Slot || r.series.Unit != first.Unit }) {
+			return nil // unlike series still have totals
+		}
+		return a.joinExports(nil, &t.Totals)
 	}
 	var parts []*series.Series
 	if t.Series != nil {
