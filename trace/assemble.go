@@ -141,8 +141,7 @@ func (a *assembly) addTables(t *Trace) error {
 		t.MeanPacket = float64(t.Totals.Bytes) / float64(t.Totals.Packets)
 	}
 	if a.Want == WantTotals && len(a.readings) > 1 {
-		first := a.tables[0].series
-		if slices.ContainsFunc(a.tables, func(r *fileReading) bool { return r.series.Slot != first.Slot || r.series.Unit != first.Unit }) {
+		if slices.ContainsFunc(a.tables, func(r *fileReading) bool { return areUnlike(r.series, a.tables[0].series) }) {
 			return nil // unlike series still have totals
 		}
 		return a.joinExports(nil, &t.Totals)
@@ -179,6 +178,9 @@ func (a *assembly) addTables(t *Trace) error {
 	return nil
 }
 
+// areUnlike reports whether two series differ in unit or slot, and so cannot be added.
+func areUnlike(a, b *series.Series) bool { return a.Unit != b.Unit || a.Slot != b.Slot }
+
 // fit brings a series to the slot asked for, and checks it against the earlier parts.
 func (a *assembly) fit(r *fileReading, earlier []*series.Series) (*series.Series, error) {
 	s := r.series
@@ -188,7 +190,7 @@ func (a *assembly) fit(r *fileReading, earlier []*series.Series) (*series.Series
 			return nil, fmt.Errorf("%s: --slot: %w", r.Name, err)
 		}
 	}
-	if i := slices.IndexFunc(earlier, func(e *series.Series) bool { return e.Unit != s.Unit || e.Slot != s.Slot }); i >= 0 && s.Slot > 0 {
+	if i := slices.IndexFunc(earlier, func(e *series.Series) bool { return areUnlike(e, s) }); i >= 0 && s.Slot > 0 {
 		if e := earlier[i]; e.Unit != s.Unit {
 			return nil, fmt.Errorf("%s: its values are %s, but those of the other inputs are %s, so they cannot be added", r.Name, s.Unit, e.Unit)
 		}

@@ -26,15 +26,20 @@ func Run(config study.Config) (string, error) {
 	if config.Quick {
 		s = quick
 	}
-	seen, err := measureAll(families(s.slots), s, addRecommendations, addOtherMethods)
-	if err != nil {
-		return "", err
-	}
-	unseen, err := measureAll(unseenFamilies(s), s, addRecommendations)
+	seen, unseen, err := measureStudy(s)
 	if err != nil {
 		return "", err
 	}
 	return render(seen, unseen, s), nil
+}
+
+// measureStudy tries every method on the named families, and the recommendation alone on the unseen ones.
+func measureStudy(s size) (seen, unseen []result, err error) {
+	if seen, err = measureAll(families(s.slots), s, addRecommendations, addOtherMethods); err != nil {
+		return nil, nil, err
+	}
+	unseen, err = measureAll(unseenFamilies(s), s, addRecommendations)
+	return seen, unseen, err
 }
 
 func unseenFamilies(s size) []family {

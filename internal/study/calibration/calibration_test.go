@@ -7,11 +7,7 @@ import (
 )
 
 func TestRecommendationCoversWhereReplayDoesNot(t *testing.T) {
-	seen, err := measureAll(families(quick.slots), quick, addRecommendations, addOtherMethods)
-	if err != nil {
-		t.Fatal(err)
-	}
-	unseen, err := measureAll(unseenFamilies(quick), quick, addRecommendations)
+	seen, unseen, err := measureStudy(quick)
 	if err != nil {
 		t.Fatal(err)
 	}
