@@ -57,7 +57,10 @@ func (s *sender) smooth(perSecond float64) {
 
 func timer(s *sender) {
 	s.smooth(2000)
-	s.every(0.5, func(at float64) { s.train(at, 140, 1e9) })
+	// The phase hardly differs between traces, so their joins add no close pair of bursts.
+	for at := 0.25 + 0.001*s.Float64(); at < s.span.Seconds(); at += 0.5 {
+		s.train(at, 140, 1e9)
+	}
 }
 
 // viewers each fetch a chunk of about so many packets every period.

@@ -41,6 +41,13 @@ func (t timeline) addSmooth(deviation float64) {
 	}
 }
 
+// addPackets adds traffic of mean 1 in Poisson packets, so many a slot.
+func (t timeline) addPackets(perSlot float64) {
+	for i := range t.x {
+		t.x[i] += poisson(i, perSlot, t.Rand) / perSlot
+	}
+}
+
 // limit passes what has been sent through a line that loses nothing.
 func (t timeline) limit(lineRate float64) {
 	var backlog float64
@@ -66,6 +73,17 @@ func (t timeline) every(period float64) iter.Seq[float64] {
 		at := period * t.Float64()
 		for at < Slots && yield(at) {
 			at += period
+		}
+	}
+}
+
+// ticks yields the times of a timer with about the given period. It keeps its
+// beat when traces are laid end to end, so the joins add no close pair of ticks.
+func (t timeline) ticks(period float64) iter.Seq[float64] {
+	count := math.Round(Slots / period)
+	return func(yield func(float64) bool) {
+		for i := 0.0; i < count && yield(i*Slots/count); {
+			i++
 		}
 	}
 }

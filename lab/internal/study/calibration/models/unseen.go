@@ -4,134 +4,128 @@ import "math"
 
 // Unseen are the kinds that had no part in choosing the method or fitting its constants.
 var Unseen = []Kind{
-	{"flows in slow start", slowStart},
-	{"requests that set off others", selfExciting},
-	{"multiplicative cascade", cascade},
-	{"sources behind token buckets", tokenBuckets},
-	{"voice with talk spurts", voice},
-	{"video with scene changes", scenes},
-	{"agents that report together", reports},
-	{"bursts of power-law size", powerLawBursts},
+	{"sawtooth flows", sawtooth},
+	{"flows behind one uplink", oneUplink},
+	{"web pages of many objects", webPages},
+	{"writes of three sizes", writes},
+	{"jobs that compute and exchange", exchanges},
+	{"stalls, then catching up", stalls},
+	{"calm and rough spells", spells},
+	{"game ticks", gameTicks},
 }
 
-// slowStart sends a window each round trip, and doubles it up to a limit.
-func slowStart(p picker) source {
-	gap, size, roundTrip := p.spread(5, 50), p.spread(20, 100), p.spread(10, 60)
-	lineRate, largestWindow := p.spread(5, 40), p.spread(60, 300)
+// sawtooth has long flows that speed up steadily and halve at random, the sooner the faster they are.
+func sawtooth(p picker) source {
+	flows, cycle, noise := int(p.spread(2, 20)), p.spread(20, 400), p.between(0.05, 0.3)
+	return drawn(func(t timeline) {
+		for range flows {
+			rate := t.between(0.5, 1.5)
+			for i := range t.x {
+				t.x[i] += rate * max(0, 1+noise*t.NormFloat64())
+				if rate += 1 / cycle; t.Float64() < rate/cycle {
+					rate /= 2
+				}
+			}
+		}
+	})
+}
+
+// oneUplink queues transfers for a line that they fill part of the time.
+func oneUplink(p picker) source {
+	size, load, accessRate := p.spread(3, 40), p.between(0.1, 0.5), p.spread(0.1, 0.6)
+	return drawn(func(t timeline) {
+		for at := range t.atRandom(size / load) {
+			t.send(at, size*t.ExpFloat64(), accessRate)
+		}
+		t.limit(1)
+	})
+}
+
+// webPages fetches the objects of each page over a few connections at once.
+func webPages(p picker) source {
+	gap, objects, sigma := p.spread(20, 200), p.spread(3, 15), p.between(0.5, 1.1)
+	connections, wait := int(p.between(2, 7)), p.spread(2, 20)
+	return drawn(func(t timeline) {
+		for start := range t.atRandom(gap) {
+			for range connections {
+				at := start
+				for range t.geometric(objects) {
+					volume := 2 * t.logNormal(sigma)
+					t.send(at, volume, 1)
+					at += volume + wait*t.ExpFloat64()
+				}
+			}
+		}
+	})
+}
+
+// writes are small, medium or large, and each goes to up to three replicas at once.
+func writes(p picker) source {
+	gap, small, step := p.spread(5, 50), p.spread(1, 4), p.spread(3, 6)
+	lineRate, packets := p.spread(2, 20), p.spread(1, 20)
 	return drawn(func(t timeline) {
 		for at := range t.atRandom(gap) {
-			left, ownTrip := size*t.logNormal(1.2), roundTrip*t.between(0.5, 1.5)
-			for window := 10.0; left > 0; window = min(2*window, largestWindow) {
-				t.send(at, min(left, window), lineRate)
-				left -= window
-				at += ownTrip
+			volume := small * math.Pow(step, math.Floor(3*math.Pow(t.Float64(), 4)))
+			for range 1 + t.IntN(3) {
+				t.send(at+t.ExpFloat64(), volume, lineRate)
 			}
 		}
+		t.addPackets(packets)
 	})
 }
 
-// selfExciting is a Hawkes process: each request sets off a Poisson number of others.
-func selfExciting(p picker) source {
-	offspring, delay, perSlot := p.between(0.5, 0.9), p.spread(1, 30), p.spread(0.5, 3)
+// exchanges has jobs that each compute for a while, then send the same volume.
+func exchanges(p picker) source {
+	jobs, compute, duty := int(p.between(1, 6)), p.spread(100, 600), p.spread(0.03, 0.3)
+	sigma, lineRate, noise := p.between(0.05, 0.3), p.spread(2, 10), p.between(0.1, 0.3)
 	return drawn(func(t timeline) {
-		var request func(at float64)
-		request = func(at float64) {
-			t.x[int(at)%Slots]++
-			for sum := t.ExpFloat64(); sum < offspring; sum += t.ExpFloat64() {
-				request(at + delay*t.ExpFloat64())
-			}
-		}
-		for at := range t.atRandom(1 / (perSlot * (1 - offspring))) {
-			request(at)
-		}
-	})
-}
-
-// cascade splits the volume of each stretch unevenly between its halves, down to single slots.
-func cascade(p picker) source {
-	unevenness, stretch := p.between(0.1, 0.3), 1<<int(p.between(7, 12))
-	return drawn(func(t timeline) {
-		for start := 0; start < Slots; start += stretch {
-			t.x[start] = t.logNormal(0.1)
-		}
-		for half := stretch / 2; half > 0; half /= 2 {
-			for i := 0; i < Slots; i += 2 * half {
-				shift := t.between(-unevenness, unevenness)
-				t.x[i+half] = t.x[i] * (1 - shift)
-				t.x[i] *= 1 + shift
-			}
-		}
-	})
-}
-
-// tokenBuckets sends the start of each transfer at the line rate, and the rest at the shaped one.
-func tokenBuckets(p picker) source {
-	gap, size, bucket, lineRate := p.spread(10, 100), p.spread(30, 200), p.spread(10, 60), p.spread(5, 30)
-	return drawn(func(t timeline) {
-		for at := range t.atRandom(gap) {
-			volume := size * t.ExpFloat64()
-			t.send(at, min(volume, bucket), lineRate)
-			t.send(at, volume-bucket, 1)
-		}
-	})
-}
-
-// voice has one packet every 20 slots during a talk spurt.
-func voice(p picker) source {
-	const packetGap = 20
-	talkers, packetsPerSpurt := p.spread(5, 60), p.spread(15, 60)
-	return drawn(func(t timeline) {
-		for at := range t.atRandom(packetGap * packetsPerSpurt / talkers) {
-			for i := range t.geometric(packetsPerSpurt) {
-				t.x[(int(at)+i*packetGap)%Slots]++
-			}
-		}
-	})
-}
-
-// scenes has streams whose frames keep a size for a scene, which opens with a large frame.
-func scenes(p picker) source {
-	streams, frameGap := int(p.spread(1, 8)), p.spread(4, 16)
-	sceneFrames, sigma := p.spread(15, 80), p.between(0.2, 0.5)
-	return drawn(func(t timeline) {
-		for range streams {
-			level := t.logNormal(sigma)
-			for at := range t.every(frameGap) {
-				size := t.logNormal(0.15)
-				if t.Float64() < 1/sceneFrames {
-					level = t.logNormal(sigma)
-					size *= 4
-				}
-				t.send(at, level*size, 2)
-			}
-		}
-	})
-}
-
-// reports has most of a fleet of agents send soon after each tick of one timer.
-func reports(p picker) source {
-	agents, period, delay := int(p.spread(10, 100)), p.spread(200, 800), p.spread(2, 40)
-	size, noise := p.spread(0.5, 4), p.between(0.1, 0.3)
-	return drawn(func(t timeline) {
-		for at := range t.every(period) {
-			for range agents {
-				if t.Float64() < 0.8 {
-					t.send(at+delay*t.ExpFloat64(), size*t.logNormal(0.4), 1)
-				}
+		for range jobs {
+			for at := compute * t.Float64(); at < Slots-compute*duty; at += compute * (duty + t.logNormal(sigma)) {
+				t.send(at, compute*duty*lineRate, lineRate)
 			}
 		}
 		t.addSmooth(noise)
 	})
 }
 
-// powerLawBursts have Pareto sizes, up to a largest one.
-func powerLawBursts(p picker) source {
-	alpha, smallest, largest := p.between(1.3, 2.2), p.spread(2, 10), p.spread(150, 1000)
-	gap, lineRate, noise := p.spread(20, 100), p.spread(2, 15), p.between(0.1, 0.3)
+// stalls holds smooth traffic back now and then, as a radio link does, and sends it on at a line rate.
+func stalls(p picker) source {
+	gap, stall, lineRate, packets := p.spread(200, 1000), p.spread(5, 40), p.spread(2, 10), p.spread(2, 50)
 	return drawn(func(t timeline) {
+		t.addPackets(packets)
 		for at := range t.atRandom(gap) {
-			t.send(at, min(largest, smallest*math.Exp(t.ExpFloat64()/alpha)), lineRate)
+			end := min(Slots-1, int(at+stall*t.logNormal(0.4)))
+			for i := int(at); i < end; i++ {
+				t.x[end] += t.x[i]
+				t.x[i] = 0
+			}
 		}
-		t.addSmooth(noise)
+		t.limit(lineRate)
+	})
+}
+
+// spells keeps its mean, while the size of its batches drifts.
+func spells(p picker) source {
+	memory, sigma, perSlot := p.spread(50, 1000), p.between(0.2, 0.6), p.spread(0.5, 10)
+	return drawn(func(t timeline) {
+		keep, roughness := 1-1/memory, t.NormFloat64()
+		for i := range t.x {
+			roughness = keep*roughness + math.Sqrt(1-keep*keep)*t.NormFloat64()
+			batch := math.Exp(sigma * roughness)
+			t.x[i] = batch * poisson(i, perSlot/batch, t.Rand)
+		}
+	})
+}
+
+// gameTicks sends each player an update at every tick of a server. Players come and go.
+func gameTicks(p picker) source {
+	players, tick, stayTicks, sigma := p.spread(10, 60), int(p.spread(8, 50)), p.spread(10, 100), p.between(0.2, 0.7)
+	return drawn(func(t timeline) {
+		for at := range t.atRandom(float64(tick) * stayTicks / players) {
+			first := int(at) / tick
+			for i := range t.geometric(stayTicks) {
+				t.x[(first+i)%(Slots/tick)*tick+t.IntN(3)] += t.logNormal(sigma)
+			}
+		}
 	})
 }
