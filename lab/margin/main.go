@@ -1,8 +1,9 @@
 // Margin fits the tuned numbers of the recommended rate. It starts from those in
 // use and prints every improvement; the last line belongs in recommend.Fitted.
-// That takes about five minutes of CPU and 2 GB, and -sampling ten minutes more.
+// That takes about four minutes of CPU, and -sampling as long again for each of
+// some twenty tries. Fewer runs are quicker and noisier.
 //
-//	go run ./lab/margin [-sampling]
+//	go run ./lab/margin [-sampling] [-runs N]
 //	go run ./lab/margin -truths FILE
 package main
 
@@ -18,31 +19,32 @@ import (
 	"github.com/trafficstat/trafficstat/lab/internal/study/calibration/models"
 )
 
-// The traces of each model.
-const longRuns, shortRuns = 40, 80
-
 func main() {
 	log.SetFlags(0)
 	sampling := flag.Bool("sampling", false, "also fit the numbers that decide what is measured on a trace")
 	truths := flag.String("truths", "", "measure every model's true rates into `FILE`, and fit nothing")
+	runs := flag.Uint("runs", 40, "long traces of each model; there are twice as many short ones")
 	flag.Parse()
+	if *runs == 0 {
+		log.Fatal("-runs must be at least 1")
+	}
 	if *truths != "" {
 		if err := writeTruths(*truths); err != nil {
 			log.Fatal(err)
 		}
 		return
 	}
-	sample, err := fit.Draw(models.ForFitting(), longRuns, shortRuns)
-	if err != nil {
-		log.Fatal(err)
-	}
+	sample := fit.Sample{Models: models.ForFitting(), Long: int(*runs), Short: 2 * int(*runs)}
 	knobs := fit.Margins
 	if *sampling {
 		knobs = slices.Concat(knobs, fit.Sampling)
 	}
-	fit.Search(recommend.Fitted(), knobs, []float64{1.3, 1.08}, sample.Cost, func(c recommend.Constants, cost float64) {
+	_, err := fit.Search(recommend.Fitted(), knobs, []float64{1.3, 1.08}, sample.Cost, func(c recommend.Constants, cost float64) {
 		fmt.Printf("cost %.4f: %+v\n", cost, c)
 	})
+	if err != nil {
+		log.Fatal(err)
+	}
 }
 
 func writeTruths(path string) error {

@@ -1,43 +1,20 @@
 package recommend
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 )
 
 // A profile is what steady traffic shows of itself, whatever the question.
 type profile struct {
 	slots         float64
 	mean, peak    float64
-	meanDeviation float64 // the standard deviation of the mean rate of a stretch, less what a timer causes
+	meanDeviation float64 // the standard deviation of the mean rate of a section
+	wander        float64 // of the peaks, as a share of the large ones, averaged over the widths
 	scales        []scale // from one slot up to a section; none for constant traffic
-}
-
-// A scale describes the peaks of the windows of one width.
-type scale struct {
-	width     float64 // in slots
-	deviation float64 // the standard deviation of their volume
-	large     float64 // the mean volume of the largest peaks, above that of an average window
-	count     float64 // how many peaks that is
-
-	// These are shares of large.
-	wander float64 // the standard deviation, between sections, of their mean peak
-	spread float64 // how far below large the peak that ranks as Sections lies
-	skew   float64 // the logarithm of large, over that of normal traffic with the same variance; at least 0
-
-	periodic float64 // from 0 to 1, as the widest windows lack the variance that is due
-	limit    *limit  // nil unless the peaks pile up at one size
-}
-
-// A limit is a burst size or a line rate that many peaks reach and none passes.
-type limit struct {
-	pairs float64 // windows in which two such bursts would meet, if they came at random
-	// firm says that some would have met in a trace this long. As none did,
-	// a timer or a shared line keeps them apart.
-	firm bool
 }
 
 // rounding is the largest volume, as a share of the range, that counts as none.
@@ -52,145 +29,85 @@ func newProfile(x []float64, c Sampling) profile {
 		return p
 	}
 	sweeps(x, p.mean, unit, max(1, len(x)/c.Sections), func(s sweep) {
-		measured := measure(s, p.slots, c)
-		measured.large *= unit
-		measured.deviation *= unit
-		p.scales = append(p.scales, measured)
+		p.scales = append(p.scales, measure(s, p.slots, c).times(unit))
 	})
-	p.learnFromWiderWindows(c)
-	p.meanDeviation = p.rateDeviation(c.Stretches) * math.Sqrt(1-p.onATimer())
+	for i := range p.scales {
+		p.scales[i].halfWander = p.scales[p.widestUpTo(p.scales[i].width/2)].wander
+	}
+	p.meanDeviation = sectionDeviation(x, p.mean, unit, c.Sections)
+	p.wander = p.meanWander(c)
+	p.inheritFirmLimits()
+	p.markPeriodic(c)
 	return p
 }
 
-// learnFromWiderWindows marks the scales that wider ones show to be periodic or firmly limited.
-func (p *profile) learnFromWiderWindows(c Sampling) {
-	// The variance of independent slots grows with the width, and with memory faster.
-	// Only periodic traffic makes it fall far behind.
-	perRoot := func(s scale) float64 { return s.deviation / math.Sqrt(s.width) }
-	widest := (perRoot(p.scales[len(p.scales)-1]) + perRoot(p.scales[max(0, len(p.scales)-3)])) / 2
-	var highest float64
-	firm := false
-	for i := len(p.scales) - 1; i >= 0; i-- {
-		s := &p.scales[i]
-		highest = max(highest, perRoot(*s))
+// meanWander starts from a width that does not depend on the slot.
+func (p *profile) meanWander(c Sampling) float64 {
+	scales := p.scales[p.widestUpTo(p.slots/float64(c.Stretches*c.Sections)):]
+	var sum float64
+	for _, s := range scales {
 		if s.large > 0 {
-			kept := widest / highest
-			s.periodic = max(0, 1-kept*kept/c.PeriodicBelow)
+			sum += s.wander / s.large
 		}
-		if s.limit != nil { // bursts that keep apart over a wide window also do within it
+	}
+	return sum / float64(len(scales))
+}
+
+// widestUpTo returns the index of the widest scale within a width, or 0 if there is none.
+func (p *profile) widestUpTo(width float64) int {
+	for i, s := range slices.Backward(p.scales) {
+		if s.width <= width {
+			return i
+		}
+	}
+	return 0
+}
+
+// sectionDeviation returns the standard deviation of the mean rate of a section.
+// It averages three widths, since one may be a whole number of periods, and
+// scales each as if slots were independent.
+func sectionDeviation(x []float64, mean, unit float64, sections int) float64 {
+	section := max(1, len(x)/sections)
+	widths := []int{section, max(1, section*5/6), max(1, section*2/3)}
+	var sum float64
+	for _, width := range widths {
+		window := sweep{blocks: x, count: width, width: float64(width), centre: mean * float64(width), perUnit: 1 / unit}
+		_, variance := window.peaks(1)
+		sum += math.Sqrt(variance / float64(width) / float64(section))
+	}
+	return unit * sum / float64(len(widths))
+}
+
+// perRoot is the same at every width if slots are independent. Memory makes it
+// grow with the width, and only a beat makes it fall far.
+func (s scale) perRoot() float64 { return s.deviation / math.Sqrt(s.width) }
+
+// markPeriodic marks the scales whose variance the sections have not kept.
+func (p *profile) markPeriodic(c Sampling) {
+	burstiest := slices.MaxFunc(p.scales, func(a, b scale) int { return cmp.Compare(a.perRoot(), b.perRoot()) })
+	if burstiest.isFirm() { // its bursts are on one timer, and have no other way to line up
+		return
+	}
+	section := max(1, math.Floor(p.slots/float64(c.Sections)))
+	ofSection, highest := p.meanDeviation*math.Sqrt(section), 0.0
+	for i, s := range slices.Backward(p.scales) {
+		highest = max(highest, s.perRoot())
+		if s.large > 0 {
+			kept := ofSection / highest
+			p.scales[i].periodic = max(0, 1-kept*kept/c.PeriodicBelow)
+		}
+	}
+}
+
+// inheritFirmLimits uses that bursts which keep apart over a wide window also do within it.
+func (p *profile) inheritFirmLimits() {
+	firm := false
+	for _, s := range slices.Backward(p.scales) {
+		if s.limit != nil {
 			firm = firm || s.limit.firm
 			s.limit.firm = firm
 		}
 	}
 }
 
-// onATimer is how periodic the traffic is where its bursts have a firm limit.
-// Such bursts make stretches differ, but leave the mean in no doubt.
-func (p *profile) onATimer() float64 {
-	var periodic float64
-	for _, s := range p.scales {
-		if s.limit != nil && s.limit.firm {
-			periodic = max(periodic, s.periodic)
-		}
-	}
-	return periodic
-}
-
-// rateDeviation returns the standard deviation of the mean rate of one of so many parts of the trace.
-func (p *profile) rateDeviation(parts int) float64 {
-	for _, s := range slices.Backward(p.scales) {
-		if s.width <= max(1, p.slots/float64(parts)) {
-			return s.deviation / s.width
-		}
-	}
-	return 0
-}
-
 func mean(x []float64) float64 { return floats.Sum(x) / float64(len(x)) }
-
-func measure(s sweep, slots float64, c Sampling) scale {
-	peaks, variance, sixth := s.peaks(c.Stretches)
-	deviation := math.Sqrt(variance)
-	windows := slots / s.width
-	ranked := rank(peaks, min(len(peaks), int(windows)))
-
-	// The large peaks are the root of Sections in number, and fewer where there are fewer peaks.
-	count := max(1, math.Sqrt(float64(c.Sections*len(ranked))/float64(c.Stretches)))
-	large := meanOfFirst(ranked, count)
-	if large <= rounding*s.width {
-		return scale{width: s.width}
-	}
-	normalPeak := deviation * math.Sqrt(2*math.Log(windows/count))
-	measured := scale{
-		width: s.width, deviation: deviation, large: large, count: count,
-		wander: wanderOf(peaks, c.Sections) / large,
-		spread: min(1, max(0, 1-ranked[min(c.Sections, len(ranked))-1]/large)),
-		skew:   max(0, math.Log(large/normalPeak)),
-	}
-	if measured.spread > 1-c.NearTop {
-		return measured
-	}
-	// Any traffic has many peaks near its top. At a limit they are also much of its variance.
-	level, pile := c.NearTop*large, c.PileShare*variance/(large*large)
-	clipped := s.width == 1 && measured.spread <= rounding && isClipped(s.blocks)
-	if !clipped && sixth/math.Pow(level, 6) < pile {
-		return measured // Markov's inequality saves a pass
-	}
-	share, bursts := s.above(level)
-	if clipped || share >= pile {
-		measured.limit = &limit{pairs: share * share * windows, firm: bursts*share >= meetingsToShow}
-	}
-	return measured
-}
-
-// isClipped reports whether more slots hold the highest value than the next
-// lower one. Counts of packets or sources thin out towards their top instead.
-func isClipped(x []float64) bool {
-	top, next := floats.Max(x), math.Inf(-1)
-	var atTop, atNext int
-	for _, v := range x {
-		switch {
-		case v == top:
-			atTop++
-		case v == next:
-			atNext++
-		case v > next:
-			next, atNext = v, 1
-		}
-	}
-	return atTop > atNext
-}
-
-// meetingsToShow is -ln 0.05: if so many are due, it is 95% sure that one is seen.
-const meetingsToShow = 3
-
-// rank joins neighbouring peaks until there are so many, and sorts them from the highest.
-func rank(peaks []float64, count int) []float64 {
-	ranked := slices.Repeat([]float64{math.Inf(-1)}, count)
-	for i, peak := range peaks {
-		at := i * count / len(peaks)
-		ranked[at] = max(ranked[at], peak)
-	}
-	slices.Sort(ranked)
-	slices.Reverse(ranked)
-	return ranked
-}
-
-// meanOfFirst takes a fraction of the last value if count is not whole.
-func meanOfFirst(values []float64, count float64) float64 {
-	whole := int(count)
-	sum := floats.Sum(values[:whole])
-	if whole < len(values) {
-		sum += (count - float64(whole)) * values[whole]
-	}
-	return sum / count
-}
-
-// wanderOf returns the standard deviation of the sections' mean peaks.
-func wanderOf(peaks []float64, sections int) float64 {
-	means := make([]float64, sections)
-	for i := range means {
-		means[i] = mean(peaks[i*len(peaks)/sections : (i+1)*len(peaks)/sections])
-	}
-	return stat.PopStdDev(means, nil)
-}

@@ -53,7 +53,7 @@ type Traffic struct {
 
 // Prepare studies x, which it keeps and does not modify.
 func Prepare(x []float64, opt Options) (*Traffic, error) {
-	confidence := cmp.Or(opt.Confidence, 0.95)
+	confidence := cmp.Or(opt.Confidence, usualConfidence)
 	if !(confidence > 0 && confidence < 1) {
 		return nil, fmt.Errorf("the confidence is %v; it must lie between 0 and 1", confidence)
 	}
@@ -95,38 +95,29 @@ func checkVolumes(x []float64) error {
 // Rate returns the recommended rate for one target. It never falls as the
 // ratio or the buffer shrinks, or as the confidence rises.
 func (t *Traffic) Rate(target queue.Target) (Recommendation, error) {
-	replay, err := queue.LeastRate(t.x, target)
-	if err != nil {
-		return Recommendation{}, err
-	}
 	var best Recommendation
+	var traceNeed float64
 	for i, part := range t.parts {
-		own := replay
-		if len(part.x) != len(t.x) || &part.x[0] != &t.x[0] {
-			if own, err = queue.LeastRate(part.x, target); err != nil {
-				return Recommendation{}, err
-			}
+		own, err := part.replay(target, t.margins.Sampling)
+		if i == 0 && err == nil {
+			traceNeed, err = t.traceNeed(own, target)
 		}
-		rate, tooWide := part.bound(own, target, t.margins)
-		if i > 0 && rate <= best.Rate {
-			continue
+		if err != nil {
+			return Recommendation{}, err
 		}
-		best = itemise(replay, own, part.levelMargin(t.margins), rate)
-		best.Busy = part.period
-		if times := part.shortfall(target.Ratio, tooWide, t.margins); times > 0 {
-			best.Extrapolated, best.SlotsToSettle = true, times*float64(t.traceSlots)
+		if r := part.recommend(traceNeed, own, target, float64(t.traceSlots), t.margins); i == 0 || r.Rate > best.Rate {
+			best = r
 		}
 	}
 	return best, nil
 }
 
-// itemise explains a bound, from the needs of the whole trace and of the part sized for.
-func itemise(whole, part, meanMargin, bound float64) Recommendation {
-	need := max(whole, part)
-	r := Recommendation{Rate: max(need, bound), Replay: whole, ForBusyPeriod: need - whole}
-	r.ForMean = min(meanMargin, r.Rate-need)
-	r.ForBursts = r.Rate - need - r.ForMean
-	return r
+// traceNeed replays the whole trace, unless its first part is all of it.
+func (t *Traffic) traceNeed(ofFirst needs, target queue.Target) (float64, error) {
+	if first := t.parts[0].x; len(first) == len(t.x) && &first[0] == &t.x[0] {
+		return ofFirst.whole, nil
+	}
+	return queue.LeastRate(t.x, target)
 }
 
 // ErrNoBuffer means that the rate is too close to the traffic's mean for any

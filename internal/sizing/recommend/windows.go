@@ -13,10 +13,10 @@ type sweep struct {
 }
 
 // sweeps calls visit for windows of 1, 2, 3, 4, 5, 6, 8, 10, 12, 16, ... slots,
-// up to widest. They slide by at most a quarter of their width, so the work is
+// up to widest. They slide by at most an eighth of their width, so the work is
 // linear in len(x).
 func sweeps(x []float64, mean, unit float64, widest int, visit func(sweep)) {
-	blocks, counts := x, []int{1, 2, 3, 4, 5, 6}
+	blocks, counts := x, []int{1, 2, 3, 4, 5, 6, 8, 10, 12}
 	halves := make([]float64, len(x)/2)
 	for block := 1; ; block *= 2 {
 		for _, count := range counts {
@@ -49,11 +49,10 @@ func (s sweep) stretch(i, stretches int) (entering, leaving []float64, sum float
 	return s.blocks[from+s.count-1 : to+s.count-1], s.blocks[from:to], sum
 }
 
-// peaks returns the highest excess in each stretch, and the means of the second
-// and sixth powers of all the excesses.
-func (s sweep) peaks(stretches int) (peaks []float64, variance, sixth float64) {
+// peaks returns the highest excess in each stretch, and the mean square of all the excesses.
+func (s sweep) peaks(stretches int) (peaks []float64, variance float64) {
 	peaks = make([]float64, stretches)
-	var squares, sixths, seen float64
+	var squares, seen float64
 	for i := range peaks {
 		entering, leaving, sum := s.stretch(i, stretches)
 		leaving = leaving[:len(entering)]
@@ -61,9 +60,7 @@ func (s sweep) peaks(stretches int) (peaks []float64, variance, sixth float64) {
 		for j, v := range entering {
 			excess := (sum + v) * s.perUnit
 			sum += v - leaving[j]
-			square := excess * excess
-			squares += square
-			sixths += square * square * square
+			squares += excess * excess
 			if excess > peak {
 				peak = excess
 			}
@@ -71,28 +68,36 @@ func (s sweep) peaks(stretches int) (peaks []float64, variance, sixth float64) {
 		peaks[i] = peak
 		seen += float64(len(entering))
 	}
-	return peaks, squares / seen, sixths / seen
+	return peaks, squares / seen
 }
 
-// above returns the share of windows above a level, and in how many separate
-// bursts. A burst ends when it has fallen halfway back to the mean.
-func (s sweep) above(level float64) (share, bursts float64) {
+// bursts are the times when the window is above some level.
+type bursts struct{ count, share float64 }
+
+// meetings is how many would have begun during another, if they came at random.
+func (b bursts) meetings() float64 { return b.count * b.share }
+
+// above finds the bursts over a level. One ends when it has fallen halfway back to the mean.
+func (s sweep) above(level float64) bursts {
 	level /= s.perUnit
 	entering, leaving, sum := s.stretch(0, 1)
 	leaving = leaving[:len(entering)]
-	inBurst, windows := false, 0
+	var windows, count, inBurst int
 	for j, v := range entering {
 		excess := sum + v
 		sum += v - leaving[j]
-		if excess > level {
-			windows++
-			if !inBurst {
-				bursts++
-			}
-			inBurst = true
-		} else if inBurst && excess < level/2 {
-			inBurst = false
-		}
+		// No branches: on noisy traffic they would be mispredicted all the time.
+		isAbove := oneIf(excess > level)
+		windows += isAbove
+		count += isAbove &^ inBurst
+		inBurst = isAbove | inBurst&oneIf(excess >= level/2)
 	}
-	return float64(windows) / float64(len(entering)), bursts
+	return bursts{count: float64(count), share: float64(windows) / float64(len(entering))}
+}
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }

@@ -35,7 +35,7 @@ func Run(config study.Config) (string, error) {
 	r.named, errs[0] = measureAll(models.Named(), r.runs)
 	r.fresh, errs[1] = measureAll(models.Fresh(), r.runs)
 	r.heldOut, errs[2] = measureAll(models.HeldOut(), r.runs)
-	r.others, errs[3] = measureOthers(models.Named(), r.otherRuns)
+	r.others, errs[3] = measureOthers(models.Fresh(), r.otherRuns)
 	if err := errors.Join(errs[:]...); err != nil {
 		return "", err
 	}
@@ -78,9 +78,11 @@ The excess is largest on rare bursts that may coincide, where the constants favo
 	fmt.Fprintf(&b, `
 ### The other methods
 
-These are point estimates, on the fitted models' long traces by the overflow criterion, with %d runs a cell. No answer counts as a rate of 0.
+These are on the fresh models' long traces by the overflow criterion, with %d runs a cell. No answer counts as a rate of 0.
+Two aim at 95%%, as the recommendation does: the highest replay of 19 traces resampled from 32 blocks, and an exponential tail fitted to
+the 32 highest busy periods of the backlog. Neither can ask for more than the trace's highest slot. The rest are point estimates.
 
-%s`, r.otherRuns, r.others.table(where(where(r.named, isLong), isOverflow)))
+%s`, r.otherRuns, r.others.table(where(where(r.fresh, isLong), isOverflow)))
 	return b.String()
 }
 

@@ -70,11 +70,22 @@ func TestBurstsOnATimerPacketByPacket(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, c := range cells {
-		// With a rare target and a buffer just above the bursts, the rate depends on the
-		// slot by more than the goal; docs/validation.md gives the figure.
-		onEdge := c.target == packetTarget{256e3, 1e-5}
-		if c.Recommended.Coverage() < 1 || c.Recommended.MedianExcess() > 0.35 || !onEdge && c.slotChange > 0.1 {
+		if c.Recommended.Coverage() < 1 || c.Recommended.MedianExcess() > 0.3 {
 			t.Errorf("%+v", c)
+		}
+	}
+}
+
+func TestTheSlotHardlyChangesTheRate(t *testing.T) {
+	for _, m := range models.OnPackets {
+		cells, err := measurePackets(m, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, c := range cells {
+			if c.slotChange > 0.1 {
+				t.Errorf("%s, %+v: by %.2f", m.Name, c.target, c.slotChange)
+			}
 		}
 	}
 }

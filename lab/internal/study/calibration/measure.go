@@ -38,7 +38,7 @@ func measure(m models.Model, runs int, lengths ...int) ([]Cell, error) {
 			return nil, err
 		}
 		for i, slots := range lengths {
-			if err := AddRun(byLength[i], x[len(x)-slots:], recommend.Options{Slot: time.Millisecond}); err != nil {
+			if err := addRun(byLength[i], x[len(x)-slots:], recommend.Options{Slot: time.Millisecond}); err != nil {
 				return nil, err
 			}
 		}
@@ -46,8 +46,8 @@ func measure(m models.Model, runs int, lengths ...int) ([]Cell, error) {
 	return slices.Concat(byLength...), nil
 }
 
-// AddRun sizes x for the target of each cell.
-func AddRun(cells []Cell, x []float64, opt recommend.Options) error {
+// addRun sizes x for the target of each cell.
+func addRun(cells []Cell, x []float64, opt recommend.Options) error {
 	traffic, err := recommend.Prepare(x, opt)
 	if err != nil {
 		return err
@@ -57,12 +57,13 @@ func AddRun(cells []Cell, x []float64, opt recommend.Options) error {
 		if err != nil {
 			return err
 		}
-		cells[i].add(found)
+		cells[i].Add(found)
 	}
 	return nil
 }
 
-func (c *Cell) add(found recommend.Recommendation) {
+// Add records one run.
+func (c *Cell) Add(found recommend.Recommendation) {
 	c.Recommended = append(c.Recommended, found.Rate/c.Truth.Rate)
 	c.Replay = append(c.Replay, found.Replay/c.Truth.Rate)
 	if found.Extrapolated {

@@ -1,9 +1,11 @@
 package calibration
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
+	"github.com/trafficstat/trafficstat/internal/parallel"
 	"github.com/trafficstat/trafficstat/lab/internal/study"
 	"github.com/trafficstat/trafficstat/lab/internal/study/calibration/models"
 	"github.com/trafficstat/trafficstat/ldt"
@@ -14,37 +16,49 @@ import (
 
 const confidence = 0.95
 
-var otherMethods = []string{"batch means", "regenerative cycles", "Chernoff", "Norros"}
+var otherMethods = []string{"resampled blocks", "tail of the backlog", "batch means", "regenerative cycles", "Chernoff", "Norros"}
 
 // others holds, for each of otherMethods, the ratios of each cell.
 type others [][]Ratios
 
-// measureOthers tries the other methods by the overflow criterion, which they are made for.
+// measureOthers tries the other methods by the overflow criterion, which most are made for.
 func measureOthers(all []models.Model, runs int) (others, error) {
+	errs := make([]error, len(all))
+	byModel := parallel.Map(len(all), func(i int) (own others) {
+		own, errs[i] = measureOthersOn(all[i], runs)
+		return own
+	})
 	results := make(others, len(otherMethods))
-	for _, m := range all {
-		cells, err := NewCells(m, models.Slots)
+	for _, own := range byModel {
+		for method := range own {
+			results[method] = append(results[method], own[method]...)
+		}
+	}
+	return results, errors.Join(errs...)
+}
+
+func measureOthersOn(m models.Model, runs int) (others, error) {
+	cells, err := NewCells(m, models.Slots)
+	if err != nil {
+		return nil, err
+	}
+	cells = where(cells, isOverflow)
+	results := make(others, len(otherMethods))
+	for method := range results {
+		results[method] = make([]Ratios, len(cells))
+	}
+	for run := range runs {
+		x, err := m.Draw(runSeeds + uint64(run))
 		if err != nil {
 			return nil, err
 		}
-		cells = where(cells, isOverflow)
-		first := len(results[0])
-		for method := range results {
-			results[method] = append(results[method], make([]Ratios, len(cells))...)
+		solvers, err := otherSolvers(x)
+		if err != nil {
+			return nil, err
 		}
-		for run := range runs {
-			x, err := m.Draw(runSeeds + uint64(run))
-			if err != nil {
-				return nil, err
-			}
-			solvers, err := otherSolvers(x)
-			if err != nil {
-				return nil, err
-			}
-			for method, solve := range solvers {
-				for i, c := range cells {
-					results[method][first+i] = append(results[method][first+i], solve(c.Truth.Target)/c.Truth.Rate)
-				}
+		for method, solve := range solvers {
+			for i, c := range cells {
+				results[method][i] = append(results[method][i], solve(c.Truth.Target)/c.Truth.Rate)
 			}
 		}
 	}
@@ -67,6 +81,8 @@ func otherSolvers(x []float64) ([]solver, error) {
 		hurst = fit.H.Value
 	}
 	return []solver{
+		byResampling(x),
+		byExcursions(x),
 		byEstimator(traffic.BatchMeans(0)),
 		byEstimator(traffic.Regenerative(ldt.Cut{})),
 		func(target queue.Target) float64 { return rateOf(traffic.Chernoff(target)) },

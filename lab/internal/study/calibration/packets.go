@@ -114,7 +114,7 @@ func measurePackets(m models.PacketModel, runs int) ([]packetCell, error) {
 			return nil, err
 		}
 		for i := range cells {
-			cells[i].add(found[i])
+			cells[i].Add(found[i])
 			cells[i].slotChange = max(cells[i].slotChange, math.Abs(finer[i].Rate/found[i].Rate-1))
 		}
 	}

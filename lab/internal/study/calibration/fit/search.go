@@ -36,12 +36,10 @@ type constants = recommend.Constants
 var Margins = []Knob{
 	number("MeanErrors", func(c *constants) *float64 { return &c.MeanErrors }, 0),
 	number("PeakErrors", func(c *constants) *float64 { return &c.PeakErrors }, 0),
+	number("ReplayErrors", func(c *constants) *float64 { return &c.ReplayErrors }, 0),
 	number("PhaseErrors", func(c *constants) *float64 { return &c.PhaseErrors }, 0),
-	number("Caution", func(c *constants) *float64 { return &c.Caution }, 0),
 	number("StepScale", func(c *constants) *float64 { return &c.StepScale }, 0),
 	number("StepPower", func(c *constants) *float64 { return &c.StepPower }, 0),
-	number("Curve", func(c *constants) *float64 { return &c.Curve }, 0),
-	number("PairSize", func(c *constants) *float64 { return &c.PairSize }, 0),
 	number("OverflowCost", func(c *constants) *float64 { return &c.OverflowCost }, 1),
 	number("Hurst", func(c *constants) *float64 { return &c.Hurst }, 0),
 }
@@ -62,19 +60,25 @@ const leastGain = 0.005
 // because no cell has a buffer large enough to show what it costs.
 const mostHurst = 0.9
 
+// A Cost says how badly constants do.
+type Cost func(constants) (float64, error)
+
 // Search turns one knob at a time, by each step in turn, until no turn lowers the
 // cost. It reports the start and every gain.
-func Search(c constants, knobs []Knob, steps []float64, cost func(constants) float64, report func(constants, float64)) constants {
-	best := cost(c)
+func Search(c constants, knobs []Knob, steps []float64, cost Cost, report func(constants, float64)) (constants, error) {
+	best, err := cost(c)
+	if err != nil {
+		return c, err
+	}
 	report(c, best)
 	turn := func(k Knob, factor float64) bool {
 		tried := c
 		k.Scale(&tried, factor)
-		if tried.Hurst > mostHurst || tried.NearTop >= 1 || tried.Sections < 1 || tried.Sections > tried.Stretches {
+		if err != nil || tried.Hurst > mostHurst || tried.NearTop >= 1 || tried.Sections < 1 || tried.Sections > tried.Stretches {
 			return false
 		}
-		now := cost(tried)
-		if !(now < best*(1-leastGain)) {
+		var now float64
+		if now, err = cost(tried); err != nil || !(now < best*(1-leastGain)) {
 			return false
 		}
 		c, best = tried, now
@@ -89,5 +93,5 @@ func Search(c constants, knobs []Knob, steps []float64, cost func(constants) flo
 			}
 		}
 	}
-	return c
+	return c, err
 }
