@@ -36,8 +36,13 @@ func newProfile(x []float64, c Sampling) profile {
 	}
 	p.meanDeviation = sectionDeviation(x, p.mean, unit, c.Sections)
 	p.wander = p.meanWander(c)
-	p.inheritFirmLimits()
-	p.markPeriodic(c)
+	p.inheritFirmLimits(false)
+	if p.burstiest().isFirm() {
+		// Its bursts are on one timer or one line: they meet in no window, and line up in no other way.
+		p.inheritFirmLimits(true)
+	} else {
+		p.markPeriodic(c)
+	}
 	return p
 }
 
@@ -82,12 +87,12 @@ func sectionDeviation(x []float64, mean, unit float64, sections int) float64 {
 // grow with the width, and only a beat makes it fall far.
 func (s scale) perRoot() float64 { return s.deviation / math.Sqrt(s.width) }
 
+func (p *profile) burstiest() scale {
+	return slices.MaxFunc(p.scales, func(a, b scale) int { return cmp.Compare(a.perRoot(), b.perRoot()) })
+}
+
 // markPeriodic marks the scales whose variance the sections have not kept.
 func (p *profile) markPeriodic(c Sampling) {
-	burstiest := slices.MaxFunc(p.scales, func(a, b scale) int { return cmp.Compare(a.perRoot(), b.perRoot()) })
-	if burstiest.isFirm() { // its bursts are on one timer, and have no other way to line up
-		return
-	}
 	section := max(1, math.Floor(p.slots/float64(c.Sections)))
 	ofSection, highest := p.meanDeviation*math.Sqrt(section), 0.0
 	for i, s := range slices.Backward(p.scales) {
@@ -100,8 +105,8 @@ func (p *profile) markPeriodic(c Sampling) {
 }
 
 // inheritFirmLimits uses that bursts which keep apart over a wide window also do within it.
-func (p *profile) inheritFirmLimits() {
-	firm := false
+// firm says whether they keep apart beyond the widest.
+func (p *profile) inheritFirmLimits(firm bool) {
 	for _, s := range slices.Backward(p.scales) {
 		if s.limit != nil {
 			firm = firm || s.limit.firm

@@ -68,9 +68,9 @@ marked as extrapolated. A busy period was used, wrongly, in %.1f%% of runs.
 	}))
 	b.WriteString(`
 Coverage is lowest where a trace cannot show what decides the need: a few periodic streams that keep their phases throughout,
-as in video and voice; rare large flows on the fastest access line, which most traces lack; and skewed traffic with long memory.
-Bursts on a timer also miss at 1e-6 with a buffer above their size, probably because the true rate there comes from the joins between traces, where the timer's phase jumps.
-The excess is largest on rare bursts that may coincide, where the constants favour coverage.
+as in video; rare large flows or bursts, which most traces lack; and very skewed traffic with long memory.
+The excess is largest where a trace cannot show that it is tamer than those: a few sources, or bursts of moderate spread,
+above all on short traces and with a buffer about their size. The constants favour coverage.
 `)
 	fmt.Fprintf(&b, "\n### Unseen kinds\n\nNone had a part in choosing the method or its constants. Each has three models with parameters drawn at random.\n\n%s", byModel(r.heldOut))
 	fmt.Fprintf(&b, "\n### Fresh models\n\nThe constants were fitted on other models of these kinds.\n\n%s", byModel(r.fresh))

@@ -65,12 +65,12 @@ func TestWholeMethodCoversWhereReplayDoesNot(t *testing.T) {
 }
 
 func TestBurstsOnATimerPacketByPacket(t *testing.T) {
-	cells, err := measurePackets(models.OnPackets[0], 2)
+	cells, err := measurePackets(models.OnPackets[0], 5*runsPerFiner)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, c := range cells {
-		if c.Recommended.Coverage() < 1 || c.Recommended.MedianExcess() > 0.3 {
+		if c.Recommended.Coverage() < 1 || c.Recommended.MedianExcess() > 0.35 || c.slotChange > 0.1 {
 			t.Errorf("%+v", c)
 		}
 	}

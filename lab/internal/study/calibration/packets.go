@@ -17,7 +17,7 @@ import (
 	"github.com/trafficstat/trafficstat/series"
 )
 
-// Both slots are under a quarter of the time in which the buffers drain.
+// Both slots are under a quarter of the time in which the buffers drain, but for fan-in into 64 kB.
 const packetSlot, finerSlot = 125 * time.Microsecond, 30 * time.Microsecond
 
 const (
