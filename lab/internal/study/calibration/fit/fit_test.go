@@ -46,6 +46,7 @@ func TestEachHardFamilyIsCovered(t *testing.T) {
 }
 
 func TestEveryConstantEarnsItsPlace(t *testing.T) {
+	const beyondNoise = 0.005
 	sample := Sample{Models: hard(), Short: 40}
 	cost, err := sample.Cost(recommend.Fitted())
 	if err != nil {
@@ -54,7 +55,7 @@ func TestEveryConstantEarnsItsPlace(t *testing.T) {
 	for _, k := range slices.Concat(Margins, Sampling) {
 		without := recommend.Fitted()
 		k.Remove(&without)
-		if got, err := sample.Cost(without); err != nil || !(got > cost*(1+leastGain)) {
+		if got, err := sample.Cost(without); err != nil || !(got > cost*(1+beyondNoise)) {
 			t.Errorf("without %s the cost is %.3f, and with it %.3f (%v)", k.Name, got, cost, err)
 		}
 	}

@@ -53,8 +53,9 @@ var Sampling = []Knob{
 	number("PeriodicBelow", func(c *constants) *float64 { return &c.PeriodicBelow }, 1e-9),
 }
 
-// leastGain is the share of the cost that a change must save. Less is within the sample's noise.
-const leastGain = 0.005
+// leastGain is the share of the cost that a turn must save. It is small, since the
+// margins stand in for one another, and only many small turns follow such a valley.
+const leastGain = 0.0002
 
 // mostHurst is the longest memory among the models. More would pay here, but only
 // because no cell has a buffer large enough to show what it costs.
