@@ -28,8 +28,8 @@ func newProfile(x []float64, c Sampling) profile {
 	if unit <= rounding*p.peak {
 		return p
 	}
-	sweeps(x, p.mean, unit, max(1, len(x)/c.Sections), func(s sweep) {
-		p.scales = append(p.scales, measure(s, p.slots, c).times(unit))
+	p.scales = scalesOf(x, p.mean, unit, max(1, len(x)/c.Sections), func(s sweep) scale {
+		return measure(s, p.slots, c).times(unit)
 	})
 	for i := range p.scales {
 		p.scales[i].halfWander = p.scales[p.widestUpTo(p.scales[i].width/2)].wander
@@ -76,8 +76,7 @@ func sectionDeviation(x []float64, mean, unit float64, sections int) float64 {
 	widths := []int{section, max(1, section*5/6), max(1, section*2/3)}
 	var sum float64
 	for _, width := range widths {
-		window := sweep{blocks: x, count: width, width: float64(width), centre: mean * float64(width), perUnit: 1 / unit}
-		_, variance := window.peaks(1)
+		_, variance := newSweep(x, width, 1, mean, unit).peaks(1)
 		sum += math.Sqrt(variance / float64(width) / float64(section))
 	}
 	return unit * sum / float64(len(widths))

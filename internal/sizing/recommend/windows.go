@@ -1,6 +1,11 @@
 package recommend
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/trafficstat/trafficstat/internal/parallel"
+)
 
 // A sweep slides a window over the trace, and reads the volume in it as its
 // excess over the mean, in units of the trace's range.
@@ -12,19 +17,24 @@ type sweep struct {
 	perUnit float64
 }
 
-// sweeps calls visit for windows of 1, 2, 3, 4, 5, 6, 8, 10, 12, 16, ... slots,
-// up to widest. They slide by at most an eighth of their width, so the work is
+func newSweep(blocks []float64, count, slotsPerBlock int, mean, unit float64) sweep {
+	width := float64(count * slotsPerBlock)
+	return sweep{blocks: blocks, count: count, width: width, centre: mean * width, perUnit: 1 / unit}
+}
+
+// scalesOf measures windows of 1, 2, 3, 4, 5, 6, 8, 10, 12, 16, ... slots, up to
+// widest. They slide by a slot or at most an eighth of their width, so the work is
 // linear in len(x).
-func sweeps(x []float64, mean, unit float64, widest int, visit func(sweep)) {
+func scalesOf(x []float64, mean, unit float64, widest int, measure func(sweep) scale) (scales []scale) {
 	blocks, counts := x, []int{1, 2, 3, 4, 5, 6, 8, 10, 12}
 	halves := make([]float64, len(x)/2)
 	for block := 1; ; block *= 2 {
-		for _, count := range counts {
-			if count*block > widest {
-				return
-			}
-			width := float64(count * block)
-			visit(sweep{blocks: blocks, count: count, width: width, centre: mean * width, perUnit: 1 / unit})
+		fitting, _ := slices.BinarySearch(counts, widest/block+1)
+		scales = append(scales, parallel.Map(fitting, func(i int) scale {
+			return measure(newSweep(blocks, counts[i], block, mean, unit))
+		})...)
+		if fitting < len(counts) {
+			return scales
 		}
 		for i := range len(blocks) / 2 {
 			halves[i] = blocks[2*i] + blocks[2*i+1]
