@@ -33,6 +33,9 @@ type exportLab struct {
 	listener *exec.Cmd
 	results  *bufio.Reader
 	tcpdump  *exec.Cmd
+
+	// What push sent. Each of these packets may or may not be counted by the end.
+	pushed, bytesPerPush int64
 }
 
 const (
@@ -108,6 +111,21 @@ func (l *exportLab) flush() {
 	l.Run("tcpreplay", "--quiet", "--topspeed", "--loop=400", "-i", "near", l.path("filler.pcap"))
 }
 
+// push sends a few more packets, since pmacct can hold back the last sample until another
+// comes. They are larger than any of replay's, so none can pass for one of those.
+func (l *exportLab) push(overhead int64) {
+	const count, payload = 5, 1450
+	var frames exports.Capture
+	for i := range int64(count) {
+		frames.Send(time.UnixMilli(1000+100*i), exports.Exporter, exports.Collector, make([]byte, payload))
+	}
+	if err := os.WriteFile(l.path("push.pcap"), frames, 0o600); err != nil {
+		l.t.Fatal(err)
+	}
+	l.Run("tcpreplay", "--quiet", "--timer=nano", "-i", "near", l.path("push.pcap"))
+	l.pushed, l.bytesPerPush = count, overhead+28+payload
+}
+
 func (l *exportLab) info(name string, flags ...string) plan.Summary {
 	l.t.Helper()
 	out, err := exec.Command("trafficstat", append([]string{"info", l.path(name), "--format", "json"}, flags...)...).Output()
@@ -144,7 +162,8 @@ func (l *exportLab) check(packets, bytesSent int64) {
 		"saved":   l.info("saved.csv"),
 		"capture": l.info("exports.pcap", "--input", "flows"),
 	} {
-		if *got.Packets != packets || *got.Bytes != bytesSent {
+		extra := *got.Packets - packets
+		if extra < 0 || extra > l.pushed || *got.Bytes != bytesSent+extra*l.bytesPerPush {
 			l.t.Errorf("%s: %d packets and %d bytes, want %d and %d", name, *got.Packets, *got.Bytes, packets, bytesSent)
 		}
 	}
@@ -188,5 +207,6 @@ func TestTotalsFromPmacctsSFlowEqualThePackets(t *testing.T) {
 	time.Sleep(3 * time.Second) // it starts to read two seconds later
 	packets, ipBytes := l.replay()
 	const headerAndFCS = 18
+	l.push(headerAndFCS)
 	l.check(packets, ipBytes+headerAndFCS*packets)
 }
