@@ -14,6 +14,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -83,6 +84,15 @@ func (l *exportLab) start(cmd *exec.Cmd, ready string) {
 	l.t.Fatalf("%v ended early:\n%s", cmd.Args, said.String())
 }
 
+// send puts frames on the veth, at the pace that tcpreplay's flags ask for.
+func (l *exportLab) send(frames exports.Capture, pace ...string) {
+	path := l.path("frames.pcap")
+	if err := os.WriteFile(path, frames, 0o600); err != nil {
+		l.t.Fatal(err)
+	}
+	l.Run("tcpreplay", slices.Concat([]string{"--quiet", "-i", "near"}, pace, []string{path})...)
+}
+
 // replay sends two seconds of UDP flows across the veth, and returns their totals.
 func (l *exportLab) replay() (packets, ipBytes int64) {
 	var frames exports.Capture
@@ -92,10 +102,7 @@ func (l *exportLab) replay() (packets, ipBytes int64) {
 		frames.Send(time.UnixMilli(1000+packets), from, exports.Collector, payload)
 		ipBytes += 28 + int64(len(payload))
 	}
-	if err := os.WriteFile(l.path("packets.pcap"), frames, 0o600); err != nil {
-		l.t.Fatal(err)
-	}
-	l.Run("tcpreplay", "--quiet", "--timer=nano", "-i", "near", l.path("packets.pcap"))
+	l.send(frames, "--timer=nano")
 	return packets, ipBytes
 }
 
@@ -105,10 +112,7 @@ func (l *exportLab) flush() {
 	frames.Add(time.Unix(1, 0), make([]byte, 1400))
 	const etherTypeAt, experimental = 24 + 16 + 12, 0x88b5
 	binary.BigEndian.PutUint16(frames[etherTypeAt:], experimental)
-	if err := os.WriteFile(l.path("filler.pcap"), frames, 0o600); err != nil {
-		l.t.Fatal(err)
-	}
-	l.Run("tcpreplay", "--quiet", "--topspeed", "--loop=400", "-i", "near", l.path("filler.pcap"))
+	l.send(frames, "--topspeed", "--loop=400")
 }
 
 // push sends a few more packets, since pmacct can hold back the last sample until another
@@ -119,10 +123,7 @@ func (l *exportLab) push(overhead int64) {
 	for i := range int64(count) {
 		frames.Send(time.UnixMilli(1000+100*i), exports.Exporter, exports.Collector, make([]byte, payload))
 	}
-	if err := os.WriteFile(l.path("push.pcap"), frames, 0o600); err != nil {
-		l.t.Fatal(err)
-	}
-	l.Run("tcpreplay", "--quiet", "--timer=nano", "-i", "near", l.path("push.pcap"))
+	l.send(frames, "--timer=nano")
 	l.pushed, l.bytesPerPush = count, overhead+28+payload
 }
 

@@ -2,6 +2,7 @@
 package parallel
 
 import (
+	"cmp"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -22,6 +23,16 @@ func Map[T any](n int, job func(i int) T) []T {
 	}
 	workers.Wait()
 	return results
+}
+
+// Try is Map for jobs that can fail. It runs them all, and returns the error of the first that did.
+func Try[T any](n int, job func(i int) (T, error)) ([]T, error) {
+	errs := make([]error, n)
+	results := Map(n, func(i int) (result T) {
+		result, errs[i] = job(i)
+		return result
+	})
+	return results, cmp.Or(errs...)
 }
 
 // Do runs the jobs, starting them in order, and waits for them all.

@@ -84,6 +84,11 @@ func IsBeat(c selfsim.Change, slots int, slot time.Duration) bool {
 	return turns >= manyTurns
 }
 
+// HasChange reports whether any of the changes is more than a beat.
+func HasChange(changes []selfsim.Change, slots int, slot time.Duration) bool {
+	return slices.ContainsFunc(changes, func(c selfsim.Change) bool { return !IsBeat(c, slots, slot) })
+}
+
 // busyLevels cuts x at its steps and returns the highest level, followed by
 // the other long ones, since a quieter level may be the burstier.
 func busyLevels(x []float64, changes []selfsim.Change) []Period {

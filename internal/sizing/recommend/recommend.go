@@ -9,8 +9,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
+	"github.com/trafficstat/trafficstat/internal/parallel"
 	"github.com/trafficstat/trafficstat/queue"
 	"github.com/trafficstat/trafficstat/selfsim"
 )
@@ -95,21 +97,19 @@ func checkVolumes(x []float64) error {
 // Rate returns the recommended rate for one target. It never falls as the
 // ratio or the buffer shrinks, or as the confidence rises.
 func (t *Traffic) Rate(target queue.Target) (Recommendation, error) {
-	var best Recommendation
-	var traceNeed float64
-	for i, part := range t.parts {
-		own, err := part.replay(target, t.margins.Sampling)
-		if i == 0 && err == nil {
-			traceNeed, err = t.traceNeed(own, target)
-		}
-		if err != nil {
-			return Recommendation{}, err
-		}
-		if r := part.recommend(traceNeed, own, target, float64(t.traceSlots), t.margins); i == 0 || r.Rate > best.Rate {
-			best = r
-		}
+	own, err := parallel.Try(len(t.parts), func(i int) (needs, error) { return t.parts[i].replay(target, t.margins.Sampling) })
+	if err != nil {
+		return Recommendation{}, err
 	}
-	return best, nil
+	traceNeed, err := t.traceNeed(own[0], target)
+	if err != nil {
+		return Recommendation{}, err
+	}
+	all := make([]Recommendation, len(t.parts))
+	for i, part := range t.parts {
+		all[i] = part.recommend(traceNeed, own[i], target, float64(t.traceSlots), t.margins)
+	}
+	return slices.MaxFunc(all, func(a, b Recommendation) int { return cmp.Compare(a.Rate, b.Rate) }), nil
 }
 
 // traceNeed replays the whole trace, unless its first part is all of it.

@@ -66,12 +66,10 @@ func (s *steady) replay(target queue.Target, c Sampling) (found needs, err error
 // mostOfQuarters returns the highest of what the quarters need, each on its own.
 func (s *steady) mostOfQuarters(c Sampling, need func(x []float64) (float64, error)) (float64, error) {
 	parts := min(len(s.x), int(c.few()))
-	errs := make([]error, parts)
-	found := parallel.Map(parts, func(i int) (own float64) {
-		own, errs[i] = need(s.x[i*len(s.x)/parts : (i+1)*len(s.x)/parts])
-		return own
+	found, err := parallel.Try(parts, func(i int) (float64, error) {
+		return need(s.x[i*len(s.x)/parts : (i+1)*len(s.x)/parts])
 	})
-	return slices.Max(found), cmp.Or(errs...)
+	return slices.Max(found), err
 }
 
 // recommend explains the bound for s, which is all or part of a trace of so many slots that needs traceNeed.

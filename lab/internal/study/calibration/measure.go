@@ -1,7 +1,6 @@
 package calibration
 
 import (
-	"errors"
 	"slices"
 	"time"
 
@@ -38,7 +37,7 @@ func measure(m models.Model, runs int, lengths ...int) ([]Cell, error) {
 			return nil, err
 		}
 		for i, slots := range lengths {
-			if err := addRun(byLength[i], x[len(x)-slots:], recommend.Options{Slot: time.Millisecond}); err != nil {
+			if err := addRun(byLength[i], x[len(x)-slots:]); err != nil {
 				return nil, err
 			}
 		}
@@ -47,8 +46,8 @@ func measure(m models.Model, runs int, lengths ...int) ([]Cell, error) {
 }
 
 // addRun sizes x for the target of each cell.
-func addRun(cells []Cell, x []float64, opt recommend.Options) error {
-	traffic, err := recommend.Prepare(x, opt)
+func addRun(cells []Cell, x []float64) error {
+	traffic, err := recommend.Prepare(x, recommend.Options{Slot: time.Millisecond})
 	if err != nil {
 		return err
 	}
@@ -75,10 +74,8 @@ func (c *Cell) Add(found recommend.Recommendation) {
 }
 
 func measureAll(all []models.Model, runs int) ([]Cell, error) {
-	errs := make([]error, len(all))
-	cells := parallel.Map(len(all), func(i int) (cells []Cell) {
-		cells, errs[i] = measure(all[i], runs, models.Slots, models.ShortSlots)
-		return cells
+	cells, err := parallel.Try(len(all), func(i int) ([]Cell, error) {
+		return measure(all[i], runs, models.Slots, models.ShortSlots)
 	})
-	return slices.Concat(cells...), errors.Join(errs...)
+	return slices.Concat(cells...), err
 }

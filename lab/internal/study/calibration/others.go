@@ -1,7 +1,6 @@
 package calibration
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
@@ -23,18 +22,14 @@ type others [][]Ratios
 
 // measureOthers tries the other methods by the overflow criterion, which most are made for.
 func measureOthers(all []models.Model, runs int) (others, error) {
-	errs := make([]error, len(all))
-	byModel := parallel.Map(len(all), func(i int) (own others) {
-		own, errs[i] = measureOthersOn(all[i], runs)
-		return own
-	})
+	byModel, err := parallel.Try(len(all), func(i int) (others, error) { return measureOthersOn(all[i], runs) })
 	results := make(others, len(otherMethods))
 	for _, own := range byModel {
 		for method := range own {
 			results[method] = append(results[method], own[method]...)
 		}
 	}
-	return results, errors.Join(errs...)
+	return results, err
 }
 
 func measureOthersOn(m models.Model, runs int) (others, error) {

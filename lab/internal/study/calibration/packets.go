@@ -130,7 +130,7 @@ func falseAlarms(m models.PacketModel, runs int) (int, error) {
 		if err != nil {
 			return 0, err
 		}
-		if slices.ContainsFunc(changes, func(c selfsim.Change) bool { return !recommend.IsBeat(c, len(s.Values), s.Slot) }) {
+		if recommend.HasChange(changes, len(s.Values), s.Slot) {
 			alarms++
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"time"
 
 	"github.com/trafficstat/trafficstat/internal/sizing/recommend"
@@ -105,8 +104,8 @@ func bothWays(in input, s *series.Series) ([]trial, error) {
 		for _, buffer := range in.buffers {
 			for _, ratio := range ratios {
 				t := trial{name: in.name, buffer: buffer, ratio: ratio, half: half}
-				t.halfChanges = isWarned(changes, len(sized), s.Slot)
-				t.wholeChanges = isWarned(wholeChanges, len(x), s.Slot)
+				t.halfChanges = recommend.HasChange(changes, len(sized), s.Slot)
+				t.wholeChanges = recommend.HasChange(wholeChanges, len(x), s.Slot)
 				if err := t.run(traffic, halves[1-half], s.Slot); err != nil {
 					return nil, err
 				}
@@ -115,10 +114,6 @@ func bothWays(in input, s *series.Series) ([]trial, error) {
 		}
 	}
 	return trials, nil
-}
-
-func isWarned(changes []selfsim.Change, slots int, slot time.Duration) bool {
-	return slices.ContainsFunc(changes, func(c selfsim.Change) bool { return !recommend.IsBeat(c, slots, slot) })
 }
 
 func (t *trial) run(traffic *recommend.Traffic, other []float64, slot time.Duration) (err error) {

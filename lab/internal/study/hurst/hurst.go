@@ -44,15 +44,13 @@ func repeat[T any](model synth.Model, n, runs int, measure func(x []float64, run
 		}
 		return model.Generate(n, seed)
 	}
-	errs := make([]error, runs)
-	results := parallel.Map(runs, func(run int) (result T) {
-		var x []float64
-		if x, errs[run] = draw(uint64(run + 1)); errs[run] == nil {
-			result, errs[run] = measure(x, run)
+	return parallel.Try(runs, func(run int) (result T, err error) {
+		x, err := draw(uint64(run + 1))
+		if err != nil {
+			return result, err
 		}
-		return result
+		return measure(x, run)
 	})
-	return results, errors.Join(errs...)
 }
 
 func percent(count, runs int) string {

@@ -3,7 +3,6 @@
 package lrdbm
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -119,12 +118,8 @@ func roughly(n float64) string {
 }
 
 func (p process) measure(runs int, goals []float64) ([]cell, error) {
-	errs := make([]error, runs)
-	results := parallel.Map(runs, func(run int) (means []*selfsim.LRDMean) {
-		means, errs[run] = p.simulate(uint64(run+1), goals)
-		return means
-	})
-	if err := errors.Join(errs...); err != nil {
+	results, err := parallel.Try(runs, func(run int) ([]*selfsim.LRDMean, error) { return p.simulate(uint64(run+1), goals) })
+	if err != nil {
 		return nil, err
 	}
 	cells, n := make([]cell, len(goals)), float64(runs)

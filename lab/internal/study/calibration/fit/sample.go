@@ -32,12 +32,8 @@ type group struct {
 }
 
 func (s *Sample) draw(c recommend.Sampling) error {
-	errs := make([]error, len(s.Models))
-	groups := parallel.Map(len(s.Models), func(i int) (groups []group) {
-		groups, errs[i] = s.drawModel(s.Models[i], c)
-		return groups
-	})
-	if err := errors.Join(errs...); err != nil {
+	groups, err := parallel.Try(len(s.Models), func(i int) ([]group, error) { return s.drawModel(s.Models[i], c) })
+	if err != nil {
 		return err
 	}
 	s.groups, s.sampling = slices.Concat(groups...), c

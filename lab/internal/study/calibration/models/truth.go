@@ -19,7 +19,6 @@ var (
 
 // A Truth is the rate that a model needs for one target in the long run.
 type Truth struct {
-	Buffer float64 // in slots' worth of the mean
 	Target queue.Target
 	Rate   float64
 }
@@ -59,8 +58,7 @@ func parseTruths(figures string) ([]Truth, error) {
 	for _, buffer := range Buffers {
 		for _, ratio := range Ratios {
 			for _, criterion := range []queue.Criterion{queue.Loss, queue.Overflow} {
-				t := Truth{Buffer: buffer}
-				t.Target = queue.Target{Buffer: queue.Buffer{Volume: buffer * mean}, Ratio: ratio, Criterion: criterion}
+				t := Truth{Target: queue.Target{Buffer: queue.Buffer{Volume: buffer * mean}, Ratio: ratio, Criterion: criterion}}
 				if _, err := fmt.Fscan(fields, &t.Rate); err != nil {
 					return nil, err
 				}
