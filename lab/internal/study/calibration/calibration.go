@@ -44,7 +44,9 @@ func Run(config study.Config) (string, error) {
 }
 
 func (r results) render() string {
-	all := slices.Concat(r.named, r.fresh, r.heldOut)
+	roomy := where(slices.Concat(r.named, r.fresh, r.heldOut), isRoomy)
+	named, fresh, heldOut := where(r.named, isStrict), where(r.fresh, isStrict), where(r.heldOut, isStrict)
+	all := slices.Concat(named, fresh, heldOut)
 	isLong := func(c Cell) bool { return c.Slots == models.Slots }
 	isShort := func(c Cell) bool { return c.Slots == models.ShortSlots }
 	total := count(all)
@@ -64,7 +66,7 @@ marked as extrapolated. A busy period was used, wrongly, in %.1f%% of runs.
 		100*float64(total.busy)/float64(total.runs))
 	b.WriteString(study.Table(header("cells"), [][]string{
 		row("all", all), row("long traces", where(all, isLong)), row("short traces", where(all, isShort)),
-		row("fitted models", r.named), row("fresh models", r.fresh), row("unseen kinds", r.heldOut),
+		row("fitted models", named), row("fresh models", fresh), row("unseen kinds", heldOut),
 	}))
 	b.WriteString(`
 Coverage is lowest where a trace cannot show what decides the need: a few periodic streams that keep their phases throughout,
@@ -72,9 +74,21 @@ as in video; rare large flows or bursts, which most traces lack; and very skewed
 The excess is largest where a trace cannot show that it is tamer than those: a few sources, or bursts of moderate spread,
 above all on short traces and with a buffer about their size. The constants favour coverage.
 `)
-	fmt.Fprintf(&b, "\n### Unseen kinds\n\nNone had a part in choosing the method or its constants. Each has three models with parameters drawn at random.\n\n%s", byModel(r.heldOut))
-	fmt.Fprintf(&b, "\n### Fresh models\n\nThe constants were fitted on other models of these kinds.\n\n%s", byModel(r.fresh))
-	fmt.Fprintf(&b, "\n### Fitted models\n\nThe constants were fitted on these models, with other seeds.\n\n%s", byModel(r.named))
+	b.WriteString(`
+### Loose targets and deep buffers
+
+Each model has 24 more cells, with a target of 1e-2, a buffer of 700 slots' worth, or both. The need then lies nearer the mean,
+so they test the margin for the mean. No other table counts them.
+
+`)
+	isLoose := func(c Cell) bool { return c.Truth.Target.Ratio == models.Ratios[0] }
+	b.WriteString(study.Table(header("cells"), [][]string{
+		row("all", roomy), row("long traces", where(roomy, isLong)), row("short traces", where(roomy, isShort)),
+		row("target of 1e-2", where(roomy, isLoose)), row("unseen kinds", where(r.heldOut, isRoomy)),
+	}))
+	fmt.Fprintf(&b, "\n### Unseen kinds\n\nNone had a part in choosing the method or its constants. Each has three models with parameters drawn at random.\n\n%s", byModel(heldOut))
+	fmt.Fprintf(&b, "\n### Fresh models\n\nThe constants were fitted on other models of these kinds.\n\n%s", byModel(fresh))
+	fmt.Fprintf(&b, "\n### Fitted models\n\nThe constants were fitted on these models, with other seeds.\n\n%s", byModel(named))
 	fmt.Fprintf(&b, `
 ### The other methods
 
@@ -82,7 +96,7 @@ These are on the fresh models' long traces by the overflow criterion, with %d ru
 Two aim at 95%%, as the recommendation does: the highest replay of 19 traces resampled from 32 blocks, and an exponential tail fitted to
 the 32 highest busy periods of the backlog. Neither can ask for more than the trace's highest slot. The rest are point estimates.
 
-%s`, r.otherRuns, r.others.table(where(where(r.fresh, isLong), isOverflow)))
+%s`, r.otherRuns, r.others.table(where(where(fresh, isLong), isCompared)))
 	return b.String()
 }
 

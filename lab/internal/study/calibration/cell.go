@@ -45,6 +45,9 @@ const (
 // IdealExcess is that of replay times the least factor that covers 95% of the runs.
 func (c Cell) IdealExcess() float64 { return c.Replay.Quantile(0.5)/c.Replay.Quantile(0.05) - 1 }
 
+func isRoomy(c Cell) bool  { return c.Truth.Roomy }
+func isStrict(c Cell) bool { return !c.Truth.Roomy }
+
 func (c Cell) isExtrapolated() bool { return 2*c.Extrapolated > len(c.Replay) }
 
 // AllowedExcess is the goal for the median excess.

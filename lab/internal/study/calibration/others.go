@@ -20,7 +20,6 @@ var otherMethods = []string{"resampled blocks", "tail of the backlog", "batch me
 // others holds, for each of otherMethods, the ratios of each cell.
 type others [][]Ratios
 
-// measureOthers tries the other methods by the overflow criterion, which most are made for.
 func measureOthers(all []models.Model, runs int) (others, error) {
 	byModel, err := parallel.Try(len(all), func(i int) (others, error) { return measureOthersOn(all[i], runs) })
 	results := make(others, len(otherMethods))
@@ -37,7 +36,7 @@ func measureOthersOn(m models.Model, runs int) (others, error) {
 	if err != nil {
 		return nil, err
 	}
-	cells = where(cells, isOverflow)
+	cells = where(cells, isCompared)
 	results := make(others, len(otherMethods))
 	for method := range results {
 		results[method] = make([]Ratios, len(cells))
@@ -60,7 +59,8 @@ func measureOthersOn(m models.Model, runs int) (others, error) {
 	return results, nil
 }
 
-func isOverflow(c Cell) bool { return c.Truth.Target.Criterion == queue.Overflow }
+// isCompared picks the cells of the overflow criterion, which most of the methods are made for.
+func isCompared(c Cell) bool { return isStrict(c) && c.Truth.Target.Criterion == queue.Overflow }
 
 // A solver returns a method's rate, or 0 if it has none.
 type solver func(queue.Target) float64

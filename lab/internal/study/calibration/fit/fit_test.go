@@ -32,15 +32,17 @@ func TestEachHardFamilyIsCovered(t *testing.T) {
 	cellsOfModel := len(models.Buffers) * len(models.Ratios) * 2
 	for family := range slices.Chunk(cells, cellsOfModel) {
 		name, slots := family[0].Model, family[0].Slots
-		var all calibration.Ratios
+		byRoom := map[bool]calibration.Ratios{}
 		for _, c := range family {
-			all = append(all, c.Recommended...)
+			byRoom[c.Truth.Roomy] = append(byRoom[c.Truth.Roomy], c.Recommended...)
 			if got := c.Recommended.Coverage(); got < leastOfCell {
 				t.Errorf("%s, %d slots, %+v: coverage %.2f", name, slots, c.Truth, got)
 			}
 		}
-		if all.Coverage() < leastOfFamily {
-			t.Errorf("%s, %d slots: coverage %.2f", name, slots, all.Coverage())
+		for roomy, all := range byRoom {
+			if all.Coverage() < leastOfFamily {
+				t.Errorf("%s, %d slots, roomy %v: coverage %.2f", name, slots, roomy, all.Coverage())
+			}
 		}
 	}
 }

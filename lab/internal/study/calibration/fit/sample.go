@@ -92,8 +92,10 @@ func (s *Sample) Cells(c recommend.Constants) ([]calibration.Cell, error) {
 }
 
 // Cost returns the mean cost of the cells with the constants; less is better.
+// Roomy cells are left out, to be a check on the fit.
 func (s *Sample) Cost(c recommend.Constants) (float64, error) {
 	cells, err := s.Cells(c)
+	cells = slices.DeleteFunc(cells, func(cell calibration.Cell) bool { return cell.Truth.Roomy })
 	var sum float64
 	for _, cell := range cells {
 		sum += costOf(cell)

@@ -58,7 +58,7 @@ var Sampling = []Knob{
 const leastGain = 0.0002
 
 // mostHurst is the longest memory among the models. More would pay here, but only
-// because no cell has a buffer large enough to show what it costs.
+// because no fitted cell has a buffer large enough to show what it costs.
 const mostHurst = 0.9
 
 // A Cost says how badly constants do.

@@ -10,17 +10,21 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// At a deep buffer or a loose target the need lies near the mean.
+const deepBuffer, looseRatio = 700, 1e-2
+
 // Every model is asked for each of these buffers, in slots' worth of its mean,
 // and each of these ratios, by both criteria.
 var (
-	Buffers = []float64{2, 15, 100}
-	Ratios  = []float64{1e-3, 1e-6}
+	Buffers = []float64{2, 15, 100, deepBuffer}
+	Ratios  = []float64{looseRatio, 1e-3, 1e-6}
 )
 
 // A Truth is the rate that a model needs for one target in the long run.
 type Truth struct {
 	Target queue.Target
 	Rate   float64
+	Roomy  bool // the buffer is deep or the target loose
 }
 
 // TruthTraces is how many independent traces are replayed end to end for a true
@@ -58,7 +62,10 @@ func parseTruths(figures string) ([]Truth, error) {
 	for _, buffer := range Buffers {
 		for _, ratio := range Ratios {
 			for _, criterion := range []queue.Criterion{queue.Loss, queue.Overflow} {
-				t := Truth{Target: queue.Target{Buffer: queue.Buffer{Volume: buffer * mean}, Ratio: ratio, Criterion: criterion}}
+				t := Truth{
+					Target: queue.Target{Buffer: queue.Buffer{Volume: buffer * mean}, Ratio: ratio, Criterion: criterion},
+					Roomy:  buffer == deepBuffer || ratio == looseRatio,
+				}
 				if _, err := fmt.Fscan(fields, &t.Rate); err != nil {
 					return nil, err
 				}
@@ -107,7 +114,10 @@ func trueRates(long []float64) ([]float64, error) {
 				rates = append(rates, rate)
 				lowest = min(lowest, rate)
 			}
-			x = overflowing(x, lowest*(1-1e-6), room.Volume)
+			// A deep buffer may never overflow, even at the mean.
+			if kept := overflowing(x, lowest*(1-1e-6), room.Volume); kept != nil {
+				x = kept
+			}
 		}
 	}
 	return rates, nil
