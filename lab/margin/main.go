@@ -39,7 +39,7 @@ func main() {
 	if *sampling {
 		knobs = slices.Concat(knobs, fit.Sampling)
 	}
-	_, err := fit.Search(recommend.Fitted(), knobs, []float64{1.3, 1.1, 1.03}, sample.Cost, func(c recommend.Constants, cost float64) {
+	_, err := fit.Search(recommend.Fitted(), knobs, []float64{1.3, 1.08}, sample.Cost, func(c recommend.Constants, cost float64) {
 		fmt.Printf("cost %.4f: %+v\n", cost, c)
 	})
 	if err != nil {

@@ -6,14 +6,14 @@ import "github.com/trafficstat/trafficstat/queue"
 type Trial struct {
 	steady  *steady
 	targets []queue.Target
-	needs   []needs
+	needs   []float64
 }
 
 // NewTrial measures and replays x, and does not keep it.
 func NewTrial(x []float64, targets []queue.Target, c Sampling) (*Trial, error) {
 	t := &Trial{steady: newSteady(x, c, nil), targets: targets}
 	for _, target := range targets {
-		found, err := t.steady.replay(target, c)
+		found, err := queue.LeastRate(x, target)
 		if err != nil {
 			return nil, err
 		}
@@ -25,5 +25,5 @@ func NewTrial(x []float64, targets []queue.Target, c Sampling) (*Trial, error) {
 
 // Rate returns what Traffic.Rate would for the target of that index, at 95% confidence.
 func (t *Trial) Rate(index int, c Constants) Recommendation {
-	return t.steady.recommend(t.needs[index].whole, t.needs[index], t.targets[index], t.steady.slots, marginsAt(usualConfidence, c))
+	return t.steady.recommend(t.needs[index], t.needs[index], t.targets[index], t.steady.slots, marginsAt(usualConfidence, c))
 }

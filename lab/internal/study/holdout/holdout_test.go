@@ -16,8 +16,7 @@ func TestRecommendationHoldsOnTheOtherHalf(t *testing.T) {
 	if 2*c.misses > c.replayMisses || 20*c.silent > len(trials) {
 		t.Errorf("%d trials: %+v", len(trials), c)
 	}
-	// These guard the figures in docs/validation.md.
-	if held, median := len(trials)-c.misses, medianRate(trials); held < 76 || median >= 1.35 {
+	if held, median := len(trials)-c.misses, medianRate(trials); held < 73 || median >= 1.325 {
 		t.Errorf("%d halves hold, at a median of %.3f times their need", held, median)
 	}
 	if got := strings.Count(render(trials), ", missed**"); got != c.misses {

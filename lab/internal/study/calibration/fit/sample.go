@@ -95,10 +95,14 @@ func (s *Sample) Cells(c recommend.Constants) ([]calibration.Cell, error) {
 // Roomy cells are left out, to be a check on the fit.
 func (s *Sample) Cost(c recommend.Constants) (float64, error) {
 	cells, err := s.Cells(c)
-	cells = slices.DeleteFunc(cells, func(cell calibration.Cell) bool { return cell.Truth.Roomy })
+	cells = withoutRoomy(cells)
 	var sum float64
 	for _, cell := range cells {
 		sum += costOf(cell)
 	}
 	return sum / float64(len(cells)), err
+}
+
+func withoutRoomy(cells []calibration.Cell) []calibration.Cell {
+	return slices.DeleteFunc(cells, func(cell calibration.Cell) bool { return cell.Truth.Roomy })
 }

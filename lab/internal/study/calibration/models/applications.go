@@ -2,18 +2,6 @@ package models
 
 import "math"
 
-// Applications are the kinds that a protocol or an application shapes.
-var Applications = []Kind{
-	{"flows in slow start", slowStart},
-	{"requests that set off others", selfExciting},
-	{"multiplicative cascade", cascade},
-	{"sources behind token buckets", tokenBuckets},
-	{"voice with talk spurts", voice},
-	{"video with scene changes", scenes},
-	{"agents that report together", reports},
-	{"bursts of power-law size", powerLawBursts},
-}
-
 // slowStart sends a window each round trip, and doubles it up to a limit.
 func slowStart(p picker) source {
 	gap, size, roundTrip := p.spread(5, 50), p.spread(20, 100), p.spread(10, 60)
@@ -133,5 +121,30 @@ func powerLawBursts(p picker) source {
 			t.send(at, min(largest, smallest*math.Exp(t.ExpFloat64()/alpha)), lineRate)
 		}
 		t.addSmooth(noise)
+	})
+}
+
+// fastLines has bursts of moderate spread at one line rate, which add up when they meet.
+func fastLines(p picker) source {
+	packets, size, sigma := p.spread(0.2, 20), p.spread(10, 200), p.between(0.05, 0.5)
+	gap, lineRate := p.spread(200, 1500), p.spread(5, 60)
+	return drawn(func(t timeline) {
+		for at := range t.atRandom(gap) {
+			t.send(at, size*t.logNormal(sigma), lineRate)
+		}
+		t.addPackets(packets)
+	})
+}
+
+// unevenTimer has each tick ask a varying number of servers.
+func unevenTimer(p picker) source {
+	packets, size, sigma := p.spread(0.2, 20), p.spread(10, 200), p.between(0.1, 0.5)
+	period, duration := p.spread(100, 800), p.spread(1, 20)
+	return drawn(func(t timeline) {
+		for at := range t.ticks(period) {
+			volume := size * t.logNormal(sigma)
+			t.send(at+t.Float64(), volume, volume/duration)
+		}
+		t.addPackets(packets)
 	})
 }

@@ -9,8 +9,6 @@ var Bursty = []Kind{
 	{"rare bulk transfers", bulkTransfers},
 	{"flows behind mixed access rates", mixedAccess},
 	{"packet trains", packetTrains},
-	{"bursts from several fast lines", fastLines},
-	{"uneven bursts on a timer", unevenTimer},
 }
 
 func timedBursts(p picker) source {
@@ -108,30 +106,5 @@ func packetTrains(p picker) source {
 		for at := range t.atRandom(1 / perSlot) {
 			t.x[int(at)] += 100
 		}
-	})
-}
-
-// fastLines has bursts of moderate spread at one line rate, which add up when they meet.
-func fastLines(p picker) source {
-	packets, size, sigma := p.spread(0.2, 20), p.spread(10, 200), p.between(0.05, 0.5)
-	gap, lineRate := p.spread(200, 1500), p.spread(5, 60)
-	return drawn(func(t timeline) {
-		for at := range t.atRandom(gap) {
-			t.send(at, size*t.logNormal(sigma), lineRate)
-		}
-		t.addPackets(packets)
-	})
-}
-
-// unevenTimer has each tick ask a varying number of servers.
-func unevenTimer(p picker) source {
-	packets, size, sigma := p.spread(0.2, 20), p.spread(10, 200), p.between(0.1, 0.5)
-	period, duration := p.spread(100, 800), p.spread(1, 20)
-	return drawn(func(t timeline) {
-		for at := range t.ticks(period) {
-			volume := size * t.logNormal(sigma)
-			t.send(at+t.Float64(), volume, volume/duration)
-		}
-		t.addPackets(packets)
 	})
 }

@@ -48,13 +48,11 @@ func OfKinds(kinds []Kind, numbers ...int) []Model {
 
 // ForFitting returns the models that the method's constants are fitted on.
 func ForFitting() []Model {
-	return slices.Concat(Named(), OfKinds(Aggregates, 0, 2, 3), OfKinds(Bursty, 0, 1, 2, 3, 6, 7), OfKinds(Applications, 0, 1, 2, 3))
+	return slices.Concat(Named(), OfKinds(Aggregates, 0), OfKinds(Bursty, 0, 1, 2, 3))
 }
 
 // Fresh returns other models of the kinds that are fitted on.
-func Fresh() []Model {
-	return slices.Concat(OfKinds(Aggregates, 1), OfKinds(Bursty, 4, 5), OfKinds(Applications, 4))
-}
+func Fresh() []Model { return slices.Concat(OfKinds(Aggregates, 1), OfKinds(Bursty, 4, 5)) }
 
 // HeldOut returns the models of the unseen kinds.
 func HeldOut() []Model { return OfKinds(Unseen, 0, 1, 2) }

@@ -4,6 +4,16 @@ import "math"
 
 // Unseen are the kinds that had no part in choosing the method or fitting its constants.
 var Unseen = []Kind{
+	{"flows in slow start", slowStart},
+	{"requests that set off others", selfExciting},
+	{"multiplicative cascade", cascade},
+	{"sources behind token buckets", tokenBuckets},
+	{"voice with talk spurts", voice},
+	{"video with scene changes", scenes},
+	{"agents that report together", reports},
+	{"bursts of power-law size", powerLawBursts},
+	{"bursts from several fast lines", fastLines},
+	{"uneven bursts on a timer", unevenTimer},
 	{"sawtooth flows", sawtooth},
 	{"flows behind one uplink", oneUplink},
 	{"web pages of many objects", webPages},
