@@ -86,7 +86,13 @@ so they test the margin for the mean. No other table counts them.
 		row("all", roomy), row("long traces", where(roomy, isLong)), row("short traces", where(roomy, isShort)),
 		row("target of 1e-2", where(roomy, isLoose)), row("unseen kinds", where(r.heldOut, isRoomy)),
 	}))
-	fmt.Fprintf(&b, "\n### Unseen kinds\n\nNone had a part in choosing the method or its constants. Each has three models with parameters drawn at random.\n\n%s", byModel(heldOut))
+	fmt.Fprintf(&b, `
+### Unseen kinds
+
+No constant was fitted on them, though the rules for bursts at a limit were chosen with the first ten in view.
+Each has three models with parameters drawn at random.
+
+%s`, byModel(heldOut))
 	fmt.Fprintf(&b, "\n### Fresh models\n\nThe constants were fitted on other models of these kinds.\n\n%s", byModel(fresh))
 	fmt.Fprintf(&b, "\n### Fitted models\n\nThe constants were fitted on these models, with other seeds.\n\n%s", byModel(named))
 	fmt.Fprintf(&b, `

@@ -2,7 +2,7 @@ package models
 
 import "math"
 
-// Unseen are the kinds that had no part in choosing the method or fitting its constants.
+// Unseen are the kinds that no constant was fitted on.
 var Unseen = []Kind{
 	{"flows in slow start", slowStart},
 	{"requests that set off others", selfExciting},
