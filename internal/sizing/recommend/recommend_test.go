@@ -145,7 +145,7 @@ func TestExtrapolationAgainstTheory(t *testing.T) {
 	for _, ratio := range []float64{1e-2, 1e-3, 1e-6, 1e-9} {
 		truth := 100 - 10*distuv.UnitNormal.Quantile(ratio)
 		got := must(traffic.Rate(queue.Target{Ratio: ratio, Criterion: queue.Overflow}))
-		if got.Rate < truth || got.Rate > 1.25*truth {
+		if got.Rate < truth || got.Rate > 1.2*truth {
 			t.Errorf("at %v: rate %v, truth %v", ratio, got.Rate, truth)
 		}
 		if rare := ratio < 1e-4; got.Extrapolated != rare || rare && math.Abs(got.SlotsToSettle*ratio/10-1) > 0.1 {
