@@ -92,9 +92,13 @@ func TestNoBufferOutlastsTheTrace(t *testing.T) {
 }
 
 func TestATrialGivesWhatTrafficGives(t *testing.T) {
-	x, target := withBursts(everySecond), lossTarget(512, 1e-4)
-	trial := must(recommend.NewTrial(x, []queue.Target{target}, recommend.Fitted().Sampling))
-	if got, want := trial.Rate(0, recommend.Fitted()), must(prepare(x).Rate(target)); got != want {
-		t.Errorf("%+v, want %+v", got, want)
+	x := withBursts(everySecond)
+	targets := []queue.Target{lossTarget(512, 1e-4), lossTarget(512, 1e-6)} // the last is extrapolated
+	trial := must(recommend.NewTrial(x, targets, recommend.Fitted().Sampling))
+	traffic := prepare(x)
+	for i, target := range targets {
+		if got, want := trial.Rate(i, recommend.Fitted()), must(traffic.Rate(target)); got != want {
+			t.Errorf("%+v, want %+v", got, want)
+		}
 	}
 }

@@ -117,7 +117,7 @@ func (s *steady) shortfall(ratio, tooWide float64, m *margins) float64 {
 	}
 	// The typical byte arrives in a slot that holds E[x²]/E[x]. As slots shrink
 	// that tends to a packet, so the count does not grow with their number.
-	variation := s.rateDeviation(len(s.x)) / s.mean
+	variation := s.rateDeviation(int(s.slots)) / s.mean
 	bursts := ratio * s.slots / (1 + variation*variation)
 	times := max(shownBursts/bursts, float64(m.Sections)*tooWide/s.slots)
 	if times <= 1 {
