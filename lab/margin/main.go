@@ -1,6 +1,6 @@
 // Margin fits the tuned numbers of the recommended rate. It starts from those in
 // use and prints every improvement; the last line belongs in recommend.Fitted.
-// That takes about four minutes of CPU, and -sampling as long again for each of
+// That takes about two minutes of CPU, and -sampling as long again for each of
 // some twenty tries. Fewer runs are quicker and noisier.
 //
 //	go run ./lab/margin [-sampling] [-runs N]

@@ -37,7 +37,9 @@ func newProfile(x []float64, c Sampling) profile {
 	p.markPeriodic(c)
 	p.inheritFirmLimits(false)
 	p.oneSource = p.burstiest().isFirm()
-	p.inheritFirmLimits(p.oneSource)
+	if p.oneSource {
+		p.inheritFirmLimits(true)
+	}
 	p.meanDeviation = p.rateDeviation(c.Stretches) * math.Sqrt(1-p.onATimer())
 	return p
 }

@@ -45,7 +45,7 @@ func Run(config study.Config) (string, error) {
 
 func (r results) render() string {
 	roomy := where(slices.Concat(r.named, r.fresh, r.heldOut), isRoomy)
-	named, fresh, heldOut := where(r.named, isStrict), where(r.fresh, isStrict), where(r.heldOut, isStrict)
+	named, fresh, heldOut := Strict(r.named), Strict(r.fresh), Strict(r.heldOut)
 	all := slices.Concat(named, fresh, heldOut)
 	isLong := func(c Cell) bool { return c.Slots == models.Slots }
 	isShort := func(c Cell) bool { return c.Slots == models.ShortSlots }

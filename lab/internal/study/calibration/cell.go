@@ -45,8 +45,10 @@ const (
 // IdealExcess is that of replay times the least factor that covers 95% of the runs.
 func (c Cell) IdealExcess() float64 { return c.Replay.Quantile(0.5)/c.Replay.Quantile(0.05) - 1 }
 
-func isRoomy(c Cell) bool  { return c.Truth.Roomy }
-func isStrict(c Cell) bool { return !c.Truth.Roomy }
+func isRoomy(c Cell) bool { return c.Truth.Roomy }
+
+// Strict returns the cells that are not roomy.
+func Strict(cells []Cell) []Cell { return slices.DeleteFunc(slices.Clone(cells), isRoomy) }
 
 func (c Cell) isExtrapolated() bool { return 2*c.Extrapolated > len(c.Replay) }
 

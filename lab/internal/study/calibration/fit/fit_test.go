@@ -31,7 +31,7 @@ func TestEachHardFamilyIsCovered(t *testing.T) {
 	if err := errors.Join(shortErr, longErr); err != nil {
 		t.Fatal(err)
 	}
-	cellsOfModel := len(models.Buffers) * len(models.Ratios) * 2
+	cellsOfModel := len(short) / len(hard())
 	for family := range slices.Chunk(slices.Concat(short, long), cellsOfModel) {
 		name, slots := family[0].Model, family[0].Slots
 		// With 40 runs, a cell of 90% falls under 75% once in 700 samples.
@@ -40,7 +40,7 @@ func TestEachHardFamilyIsCovered(t *testing.T) {
 			leastOfFamily, leastOfCell = 0.85, 0.65
 		}
 		var all calibration.Ratios
-		for _, c := range withoutRoomy(family) {
+		for _, c := range family {
 			all = append(all, c.Recommended...)
 			if got := c.Recommended.Coverage(); got < leastOfCell {
 				t.Errorf("%s, %d slots, %+v: coverage %.2f", name, slots, c.Truth, got)

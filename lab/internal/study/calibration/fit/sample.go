@@ -44,7 +44,8 @@ func (s *Sample) drawModel(m models.Model, c recommend.Sampling) ([]group, error
 	const shortsPerTrace = 2 // far enough apart to be nearly independent
 	longCells, longErr := calibration.NewCells(m, models.Slots)
 	shortCells, shortErr := calibration.NewCells(m, models.ShortSlots)
-	longs, shorts := group{cells: longCells}, group{cells: shortCells}
+	// Roomy cells are left out, to be a check on the fit.
+	longs, shorts := group{cells: calibration.Strict(longCells)}, group{cells: calibration.Strict(shortCells)}
 	err := errors.Join(longErr, shortErr)
 	for run := 0; err == nil && (len(longs.trials) < s.Long || len(shorts.trials) < s.Short); run++ {
 		var x []float64
@@ -92,17 +93,11 @@ func (s *Sample) Cells(c recommend.Constants) ([]calibration.Cell, error) {
 }
 
 // Cost returns the mean cost of the cells with the constants; less is better.
-// Roomy cells are left out, to be a check on the fit.
 func (s *Sample) Cost(c recommend.Constants) (float64, error) {
 	cells, err := s.Cells(c)
-	cells = withoutRoomy(cells)
 	var sum float64
 	for _, cell := range cells {
 		sum += costOf(cell)
 	}
 	return sum / float64(len(cells)), err
-}
-
-func withoutRoomy(cells []calibration.Cell) []calibration.Cell {
-	return slices.DeleteFunc(cells, func(cell calibration.Cell) bool { return cell.Truth.Roomy })
 }
