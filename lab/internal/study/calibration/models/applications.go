@@ -2,6 +2,20 @@ package models
 
 import "math"
 
+// Applications are the kinds that a protocol or an application shapes.
+var Applications = []Kind{
+	{"flows in slow start", slowStart},
+	{"requests that set off others", selfExciting},
+	{"multiplicative cascade", cascade},
+	{"sources behind token buckets", tokenBuckets},
+	{"voice with talk spurts", voice},
+	{"video with scene changes", scenes},
+	{"agents that report together", reports},
+	{"bursts of power-law size", powerLawBursts},
+	{"bursts from several fast lines", fastLines},
+	{"uneven bursts on a timer", unevenTimer},
+}
+
 // slowStart sends a window each round trip, and doubles it up to a limit.
 func slowStart(p picker) source {
 	gap, size, roundTrip := p.spread(5, 50), p.spread(20, 100), p.spread(10, 60)

@@ -15,6 +15,9 @@ const Slots = 1 << 17
 // ShortSlots is the length of a short trace, which is cut from a long one.
 const ShortSlots = 1 << 14
 
+// BriefSlots is about a week of 5-minute polls. No constant is fitted on traces this short.
+const BriefSlots = 1 << 11
+
 // A Model is a kind of traffic with its parameters chosen.
 type Model struct {
 	Name   string
@@ -48,11 +51,14 @@ func OfKinds(kinds []Kind, numbers ...int) []Model {
 
 // ForFitting returns the models that the method's constants are fitted on.
 func ForFitting() []Model {
-	return slices.Concat(Named(), OfKinds(Aggregates, 0), OfKinds(Bursty, 0, 1, 2, 3))
+	return slices.Concat(Named(), OfKinds(Aggregates, 0, 2, 3), OfKinds(Bursty, 0, 1, 2, 3, 6, 7),
+		OfKinds(Applications, 3, 4, 5), OfKinds(Services, 3, 4, 5))
 }
 
 // Fresh returns other models of the kinds that are fitted on.
-func Fresh() []Model { return slices.Concat(OfKinds(Aggregates, 1), OfKinds(Bursty, 4, 5)) }
+func Fresh() []Model {
+	return slices.Concat(OfKinds(Aggregates, 1), OfKinds(Bursty, 4, 5), OfKinds(Applications, 0, 1, 2), OfKinds(Services, 0, 1, 2))
+}
 
 // HeldOut returns the models of the unseen kinds.
 func HeldOut() []Model { return OfKinds(Unseen, 0, 1, 2) }

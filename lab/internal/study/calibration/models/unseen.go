@@ -2,139 +2,136 @@ package models
 
 import "math"
 
-// Unseen are the kinds that no constant was fitted on.
+// Unseen are the kinds that had no part in the method's form or its constants.
 var Unseen = []Kind{
-	{"flows in slow start", slowStart},
-	{"requests that set off others", selfExciting},
-	{"multiplicative cascade", cascade},
-	{"sources behind token buckets", tokenBuckets},
-	{"voice with talk spurts", voice},
-	{"video with scene changes", scenes},
-	{"agents that report together", reports},
-	{"bursts of power-law size", powerLawBursts},
-	{"bursts from several fast lines", fastLines},
-	{"uneven bursts on a timer", unevenTimer},
-	{"sawtooth flows", sawtooth},
-	{"flows behind one uplink", oneUplink},
-	{"web pages of many objects", webPages},
-	{"writes of three sizes", writes},
-	{"jobs that compute and exchange", exchanges},
-	{"stalls, then catching up", stalls},
-	{"calm and rough spells", spells},
-	{"game ticks", gameTicks},
+	{"requests that are retried", retries},
+	{"viewers who fill a buffer first", adaptiveVideo},
+	{"packets held for one interrupt", coalesced},
+	{"stations that take turns", stations},
+	{"scheduled backups", backups},
+	{"flows that share a bottleneck", sharedBottleneck},
+	{"crowds that fade", crowds},
+	{"polls that walk a table", tableWalks},
 }
 
-// sawtooth has long flows that speed up steadily and halve at random, the sooner the faster they are.
-func sawtooth(p picker) source {
-	flows, cycle, noise := int(p.spread(2, 20)), p.spread(20, 400), p.between(0.05, 0.3)
-	return drawn(func(t timeline) {
-		for range flows {
-			rate := t.between(0.5, 1.5)
-			for i := range t.x {
-				t.x[i] += rate * max(0, 1+noise*t.NormFloat64())
-				if rate += 1 / cycle; t.Float64() < rate/cycle {
-					rate /= 2
-				}
-			}
-		}
-	})
-}
-
-// oneUplink queues transfers for a line that they fill part of the time.
-func oneUplink(p picker) source {
-	size, load, accessRate := p.spread(3, 40), p.between(0.1, 0.5), p.spread(0.1, 0.6)
-	return drawn(func(t timeline) {
-		for at := range t.atRandom(size / load) {
-			t.send(at, size*t.ExpFloat64(), accessRate)
-		}
-		t.limit(1)
-	})
-}
-
-// webPages fetches the objects of each page over a few connections at once.
-func webPages(p picker) source {
-	gap, objects, sigma := p.spread(20, 200), p.spread(3, 15), p.between(0.5, 1.1)
-	connections, wait := int(p.between(2, 7)), p.spread(2, 20)
-	return drawn(func(t timeline) {
-		for start := range t.atRandom(gap) {
-			for range connections {
-				at := start
-				for range t.geometric(objects) {
-					volume := 2 * t.logNormal(sigma)
-					t.send(at, volume, 1)
-					at += volume + wait*t.ExpFloat64()
-				}
-			}
-		}
-	})
-}
-
-// writes are small, medium or large, and each goes to up to three replicas at once.
-func writes(p picker) source {
-	gap, small, step := p.spread(5, 50), p.spread(1, 4), p.spread(3, 6)
-	lineRate, packets := p.spread(2, 20), p.spread(1, 20)
+// retries has groups of requests that fail together, and return after a pause that doubles.
+func retries(p picker) source {
+	gap, group, failure := p.spread(20, 200), p.spread(3, 20), p.between(0.2, 0.6)
+	pause, lineRate, packets := p.spread(10, 100), p.spread(1, 5), p.spread(1, 20)
 	return drawn(func(t timeline) {
 		for at := range t.atRandom(gap) {
-			volume := small * math.Pow(step, math.Floor(3*math.Pow(t.Float64(), 4)))
-			for range 1 + t.IntN(3) {
-				t.send(at+t.ExpFloat64(), volume, lineRate)
+			requests := t.geometric(group)
+			for try := range 5 {
+				for range requests {
+					t.send(at+3*t.ExpFloat64(), 2*t.logNormal(0.3), lineRate)
+				}
+				if t.Float64() > failure {
+					break
+				}
+				at += math.Ldexp(pause, try)
 			}
 		}
 		t.addPackets(packets)
 	})
 }
 
-// exchanges has jobs that each compute for a while, then send the same volume.
-func exchanges(p picker) source {
-	jobs, compute, duty := int(p.between(1, 6)), p.spread(100, 600), p.spread(0.03, 0.3)
-	sigma, lineRate, noise := p.between(0.05, 0.3), p.spread(2, 10), p.between(0.1, 0.3)
+// adaptiveVideo has each viewer fetch a few chunks at once, and then one every period.
+func adaptiveVideo(p picker) source {
+	viewers, period, chunks := p.spread(5, 50), p.spread(50, 300), p.spread(5, 20)
+	duty, ahead := p.spread(0.03, 0.15), p.between(2, 5)
 	return drawn(func(t timeline) {
-		for range jobs {
-			for at := compute * t.Float64(); at < Slots-compute*duty; at += compute * (duty + t.logNormal(sigma)) {
-				t.send(at, compute*duty*lineRate, lineRate)
+		for at := range t.atRandom(period * chunks / viewers) {
+			lineRate, size := t.logNormal(0.4), math.Ldexp(duty*period, t.IntN(3)-1)
+			t.send(at, ahead*size, lineRate)
+			for i := range t.geometric(chunks) {
+				t.send(at+ahead*size/lineRate+float64(i+1)*period, size*t.logNormal(0.2), lineRate)
+			}
+		}
+	})
+}
+
+// coalesced holds traffic with long memory until there is a batch of it, or it has waited long enough.
+func coalesced(p picker) source {
+	arrivals, batch, patience := p.fgn().through(logNormal(p.between(0.2, 0.6))), p.spread(3, 20), int(p.spread(4, 30))
+	return func(seed uint64) ([]float64, error) {
+		x, err := arrivals(seed)
+		held, waited := 0.0, 0
+		for i, v := range x {
+			x[i], held, waited = 0, held+v, waited+1
+			if held >= batch || waited >= patience {
+				x[i], held, waited = held, 0, 0
+			}
+		}
+		return x, err
+	}
+}
+
+// stations each send a transfer in frames of a largest size, and wait for the radio between them.
+func stations(p picker) source {
+	gap, size, frame, wait := p.spread(20, 200), p.spread(20, 100), p.spread(4, 16), p.spread(2, 15)
+	return drawn(func(t timeline) {
+		for at := range t.atRandom(gap) {
+			radioRate := math.Ldexp(1, t.IntN(4))
+			for left := size * t.logNormal(0.8); left > 0; left -= frame {
+				t.send(at, min(left, frame), radioRate)
+				at += frame/radioRate + wait*t.ExpFloat64()
+			}
+		}
+	})
+}
+
+// backups start at a random time within a window that opens with a timer.
+func backups(p picker) source {
+	hosts, period, window := int(p.spread(3, 20)), p.spread(500, 2000), p.between(0.1, 0.5)
+	duty, sigma, rate, noise := p.spread(0.01, 0.06), p.between(0.2, 0.7), p.spread(0.3, 3), p.between(0.1, 0.3)
+	return drawn(func(t timeline) {
+		for at := range t.ticks(period) {
+			for range hosts {
+				t.send(at+period*window*t.Float64(), rate*duty*period*t.logNormal(sigma), rate)
 			}
 		}
 		t.addSmooth(noise)
 	})
 }
 
-// stalls holds smooth traffic back now and then, as a radio link does, and sends it on at a line rate.
-func stalls(p picker) source {
-	gap, stall, lineRate, packets := p.spread(200, 1000), p.spread(5, 40), p.spread(2, 10), p.spread(2, 50)
+// sharedBottleneck adds other traffic to flows that have passed one line.
+func sharedBottleneck(p picker) source {
+	size, sigma, load := p.spread(5, 50), p.between(0.6, 1.3), p.between(0.1, 0.4)
+	lineRate, packets := p.spread(2, 10), p.spread(1, 20)
 	return drawn(func(t timeline) {
-		t.addPackets(packets)
-		for at := range t.atRandom(gap) {
-			end := min(Slots-1, int(at+stall*t.logNormal(0.4)))
-			for i := int(at); i < end; i++ {
-				t.x[end] += t.x[i]
-				t.x[i] = 0
-			}
+		for at := range t.atRandom(size * math.Exp(sigma*sigma/2) / (load * lineRate)) {
+			t.send(at, size*t.logNormal(sigma), lineRate*t.between(0.1, 0.6))
 		}
 		t.limit(lineRate)
+		t.addPackets(packets)
 	})
 }
 
-// spells keeps its mean, while the size of its batches drifts.
-func spells(p picker) source {
-	memory, sigma, perSlot := p.spread(50, 1000), p.between(0.2, 0.6), p.spread(0.5, 10)
+// crowds raise the rate of packets at once, and fade exponentially.
+func crowds(p picker) source {
+	gap, fade, height, packets := p.spread(100, 800), p.spread(10, 200), p.spread(0.2, 2), p.spread(2, 50)
 	return drawn(func(t timeline) {
-		keep, roughness := 1-1/memory, t.NormFloat64()
-		for i := range t.x {
-			roughness = keep*roughness + math.Sqrt(1-keep*keep)*t.NormFloat64()
-			batch := math.Exp(sigma * roughness)
-			t.x[i] = batch * poisson(i, perSlot/batch, t.Rand)
+		for at := range t.atRandom(gap) {
+			first := height * t.ExpFloat64()
+			for i := range int(6 * fade) {
+				t.x[(int(at)+i)%Slots] += first * math.Exp(-float64(i)/fade)
+			}
+		}
+		for i, crowd := range t.x {
+			t.x[i] = poisson(i, packets*(1+crowd), t.Rand)
 		}
 	})
 }
 
-// gameTicks sends each player an update at every tick of a server. Players come and go.
-func gameTicks(p picker) source {
-	players, tick, stayTicks, sigma := p.spread(10, 60), int(p.spread(8, 50)), p.spread(10, 100), p.between(0.2, 0.7)
+// tableWalks ask for one reply after another, each a round trip apart.
+func tableWalks(p picker) source {
+	gap, replies, roundTrip, sigma := p.spread(10, 100), p.spread(5, 60), p.spread(1, 10), p.between(0.1, 0.6)
 	return drawn(func(t timeline) {
-		for at := range t.atRandom(float64(tick) * stayTicks / players) {
-			first := int(at) / tick
-			for i := range t.geometric(stayTicks) {
-				t.x[(first+i)%(Slots/tick)*tick+t.IntN(3)] += t.logNormal(sigma)
+		for at := range t.atRandom(gap) {
+			size, ownTrip := t.logNormal(sigma), roundTrip*t.logNormal(0.5)
+			for range t.geometric(replies) {
+				t.x[int(at)%Slots] += size
+				at += ownTrip * t.between(0.8, 1.2)
 			}
 		}
 	})
