@@ -1,7 +1,7 @@
 // Margin fits the tuned numbers of the recommended rate. It starts from those in
 // use and prints every improvement; the last line belongs in recommend.Fitted.
-// That takes about two minutes of CPU, and -sampling as long again for each of
-// some twenty tries. Fewer runs are quicker and noisier.
+// That takes about a quarter of an hour of CPU, and -sampling some minutes more for
+// each of some twenty tries. Fewer runs are quicker and noisier.
 //
 //	go run ./lab/margin [-sampling] [-runs N]
 //	go run ./lab/margin -truths FILE
@@ -39,7 +39,7 @@ func main() {
 	if *sampling {
 		knobs = slices.Concat(knobs, fit.Sampling)
 	}
-	_, err := fit.Search(recommend.Fitted(), knobs, []float64{1.3, 1.08}, sample.Cost, func(c recommend.Constants, cost float64) {
+	_, err := fit.Search(recommend.Fitted(), knobs, []float64{1.3, 1.1, 1.03}, sample.Cost, func(c recommend.Constants, cost float64) {
 		fmt.Printf("cost %.4f: %+v\n", cost, c)
 	})
 	if err != nil {

@@ -91,13 +91,31 @@ func TestNoBufferOutlastsTheTrace(t *testing.T) {
 	}
 }
 
+func TestALoneBurstIsNotExtrapolatedWithoutEnd(t *testing.T) {
+	x := shaped(1<<18, 0.1, flat(1))
+	x[1000] = 1000
+	if got := must(prepare(x).Rate(lossTarget(0, 1e-6))).Rate; got < 1500 || got > 4000 {
+		t.Errorf("rate %v for one burst of 1000", got)
+	}
+}
+
+// The windows' largest peaks say nothing of a target that loses this much.
+func TestTheMostDemandingQuarterMeetsTheTarget(t *testing.T) {
+	x := slices.Concat(shaped(30_000, 10, flat(100)), shaped(10_000, 30, flat(100)))
+	target := lossTarget(0, 0.02)
+	quarter := must(queue.LeastRate(x[30_000:], target))
+	if got := must(prepare(x).Rate(target)); got.Rate < quarter || got.Rate > 1.1*quarter || got.Replay > 0.95*quarter {
+		t.Errorf("%+v; the last quarter needs %v", got, quarter)
+	}
+}
+
 func TestATrialGivesWhatTrafficGives(t *testing.T) {
 	x := withBursts(everySecond)
 	targets := []queue.Target{lossTarget(512, 1e-4), lossTarget(512, 1e-6)} // the last is extrapolated
 	trial := must(recommend.NewTrial(x, targets, recommend.Fitted().Sampling))
 	traffic := prepare(x)
 	for i, target := range targets {
-		if got, want := trial.Rate(i, recommend.Fitted()), must(traffic.Rate(target)); got != want {
+		if got, want := trial.Rates(recommend.Fitted())[i], must(traffic.Rate(target)); got != want {
 			t.Errorf("%+v, want %+v", got, want)
 		}
 	}

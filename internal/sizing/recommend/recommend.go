@@ -97,7 +97,7 @@ func checkVolumes(x []float64) error {
 // Rate returns the recommended rate for one target. It never falls as the
 // ratio or the buffer shrinks, or as the confidence rises.
 func (t *Traffic) Rate(target queue.Target) (Recommendation, error) {
-	own, err := parallel.Try(len(t.parts), func(i int) (float64, error) { return queue.LeastRate(t.parts[i].x, target) })
+	own, err := parallel.Try(len(t.parts), func(i int) (needs, error) { return t.parts[i].replay(target, t.margins.Sampling) })
 	if err != nil {
 		return Recommendation{}, err
 	}
@@ -113,9 +113,9 @@ func (t *Traffic) Rate(target queue.Target) (Recommendation, error) {
 }
 
 // traceNeed replays the whole trace, unless its first part is all of it.
-func (t *Traffic) traceNeed(ofFirst float64, target queue.Target) (float64, error) {
+func (t *Traffic) traceNeed(ofFirst needs, target queue.Target) (float64, error) {
 	if first := t.parts[0].x; len(first) == len(t.x) && &first[0] == &t.x[0] {
-		return ofFirst, nil
+		return ofFirst.whole, nil
 	}
 	return queue.LeastRate(t.x, target)
 }

@@ -10,18 +10,22 @@ import (
 
 // A scale describes the peaks of the windows of one width.
 type scale struct {
-	width     float64 // in slots
-	deviation float64 // the standard deviation of their volume
-	large     float64 // the mean volume of the largest peaks, above that of an average window
-	count     float64 // how many peaks that is
+	width float64 // in slots
 
-	// These are shares of large.
-	wander float64 // the standard deviation, between sections, of their mean peak
-	spread float64 // how far below large the peak that ranks as Sections lies
-	skew   float64 // the logarithm of large, over that of normal traffic with the same variance; at least 0
+	// These are volumes.
+	deviation float64 // the standard deviation of a window
+	large     float64 // the mean of the largest peaks, above an average window
+	wander    float64 // the standard deviation, between sections, of their mean peak
 
+	count    float64 // how many peaks large is the mean of
+	spread   float64 // how far below large the peak that ranks as Sections lies, as a share of it
+	bursts   bursts  // those of which two together would come near the top
 	periodic float64 // from 0 to 1, as the widest windows lack the variance that is due
 	limit    *limit  // nil unless the peaks pile up at one size
+
+	// half is the scale of half the width. A larger burst than any seen is made of
+	// two such halves, so their bursts and their wander say how much larger it can be.
+	half *scale
 }
 
 // A limit is a burst size or a line rate that many peaks reach and none passes.
@@ -40,19 +44,17 @@ func measure(s sweep, slots float64, c Sampling) scale {
 	windows := slots / s.width
 	ranked := rank(peaks, min(len(peaks), int(windows)))
 
-	// The large peaks are the root of Sections in number, and fewer where there are fewer peaks.
-	count := max(1, math.Sqrt(float64(c.Sections*len(ranked))/float64(c.Stretches)))
+	// Wide windows have fewer peaks than there are stretches, and so fewer large ones.
+	count := max(1, c.few()*math.Sqrt(float64(len(ranked))/float64(c.Stretches)))
 	large := meanOfFirst(ranked, count)
 	if large <= rounding*s.width {
 		return scale{width: s.width}
 	}
-	deviation := math.Sqrt(variance)
-	normalPeak := deviation * math.Sqrt(2*math.Log(windows/count))
 	measured := scale{
-		width: s.width, deviation: deviation, large: large, count: count,
-		wander: wanderOf(peaks, c.Sections) / large,
+		width: s.width, deviation: math.Sqrt(variance), large: large, count: count,
+		wander: wanderOf(peaks, c.Sections),
 		spread: min(1, max(0, 1-ranked[min(c.Sections, len(ranked))-1]/large)),
-		skew:   max(0, math.Log(large/normalPeak)),
+		bursts: s.above(c.NearTop / 2 * large),
 	}
 	if measured.spread > 1-c.NearTop {
 		return measured
@@ -70,6 +72,7 @@ func measure(s sweep, slots float64, c Sampling) scale {
 func (s scale) times(unit float64) scale {
 	s.deviation *= unit
 	s.large *= unit
+	s.wander *= unit
 	return s
 }
 

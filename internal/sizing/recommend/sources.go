@@ -45,7 +45,7 @@ func (s *steady) sharedMargin(m *margins) float64 {
 	if s.source == nil {
 		return 0
 	}
-	return (s.copies - math.Sqrt(s.copies)) * m.score * s.source.rateDeviation(m.Sections)
+	return (s.copies - math.Sqrt(s.copies)) * m.score * s.source.meanDeviation
 }
 
 // levelMargin is the whole margin for the mean.

@@ -1,9 +1,12 @@
 package recommend
 
 import (
+	"cmp"
 	"iter"
 	"math"
+	"slices"
 
+	"github.com/trafficstat/trafficstat/internal/parallel"
 	"github.com/trafficstat/trafficstat/queue"
 )
 
@@ -49,10 +52,30 @@ func (p *profile) windows(ratio float64, c queue.Criterion, m *margins) iter.Seq
 	}
 }
 
+// needs are the least rates, by replay, of all of the traffic and of its most demanding quarter.
+type needs struct{ whole, quarter float64 }
+
+func (s *steady) replay(target queue.Target, c Sampling) (found needs, err error) {
+	if found.whole, err = queue.LeastRate(s.x, target); err != nil {
+		return found, err
+	}
+	found.quarter, err = s.mostOfQuarters(c, func(x []float64) (float64, error) { return queue.LeastRate(x, target) })
+	return found, err
+}
+
+// mostOfQuarters returns the highest of what the quarters need, each on its own.
+func (s *steady) mostOfQuarters(c Sampling, need func(x []float64) (float64, error)) (float64, error) {
+	parts := min(len(s.x), int(c.few()))
+	found, err := parallel.Try(parts, func(i int) (float64, error) {
+		return need(s.x[i*len(s.x)/parts : (i+1)*len(s.x)/parts])
+	})
+	return slices.Max(found), err
+}
+
 // recommend explains the bound for s, which is all or part of a trace of so many slots that needs traceNeed.
-func (s *steady) recommend(traceNeed, replay float64, target queue.Target, traceSlots float64, m *margins) Recommendation {
-	rate, tooWide := s.bound(replay, target, m)
-	need := max(traceNeed, replay)
+func (s *steady) recommend(traceNeed float64, own needs, target queue.Target, traceSlots float64, m *margins) Recommendation {
+	rate, tooWide := s.bound(own, target, m)
+	need := max(traceNeed, own.whole)
 	r := Recommendation{Rate: max(need, rate), Replay: traceNeed, ForBusyPeriod: need - traceNeed, Busy: s.period}
 	r.ForMean = min(s.levelMargin(m), r.Rate-need)
 	r.ForBursts = r.Rate - need - r.ForMean
@@ -62,12 +85,12 @@ func (s *steady) recommend(traceNeed, replay float64, target queue.Target, trace
 	return r
 }
 
-// bound returns the rate for a target at which replay of x needs replay. If
-// windows too wide for x to show add much to it, tooWide is their width.
-func (s *steady) bound(replay float64, target queue.Target, m *margins) (rate, tooWide float64) {
+// bound returns the rate for a target. If windows too wide for x to show add
+// much to it, tooWide is their width.
+func (s *steady) bound(own needs, target queue.Target, m *margins) (rate, tooWide float64) {
 	const much = 1.02
-	excess := max(0, replay-s.mean)
-	shown := s.mean + s.sharedMargin(m) + excess + math.Hypot(s.meanMargin(m), excess*s.replayMargin(m))
+	excess := max(0, own.whole-s.mean, own.quarter-s.mean)
+	shown := s.mean + s.levelMargin(m) + excess*s.replayFactor(m)
 	var unshown float64
 	for w := range s.allWindows(target.Ratio, target.Criterion, m) {
 		// The link must carry a window's volume, less what the buffer holds.
@@ -91,18 +114,18 @@ func (s *steady) buffer(rate, ratio float64, c queue.Criterion, m *margins) (flo
 		return 0, nil
 	}
 	rate *= 1 - 1e-9 // the solver rounds rates up
-	spare := rate - s.mean - s.sharedMargin(m)
-	if spare <= s.meanMargin(m) {
+	excess := (rate - s.mean - s.levelMargin(m)) / s.replayFactor(m)
+	if excess <= 0 {
 		return 0, queue.ErrUnstable
 	}
-	// Solve spare = excess + hypot(meanMargin, excess·replayMargin), in shares of spare.
-	level, share := s.meanMargin(m)/spare, s.replayMargin(m)
-	excess := spare * (1 - level*level) / (1 + math.Sqrt(level*level+share*share*(1-level*level)))
-	volume, err := queue.LeastBuffer(s.x, s.mean+excess, ratio, c)
+	leastBuffer := func(x []float64) (float64, error) { return queue.LeastBuffer(x, s.mean+excess, ratio, c) }
+	whole, wholeErr := leastBuffer(s.x)
+	quarter, quarterErr := s.mostOfQuarters(m.Sampling, leastBuffer)
+	volume := max(whole, quarter)
 	for w := range s.allWindows(ratio, c, m) {
 		volume = max(volume, (w.rate-rate)*w.width)
 	}
-	return volume, err
+	return volume, cmp.Or(wholeErr, quarterErr)
 }
 
 // A trace shows a target that allows it to lose the volume of shownBursts typical
@@ -117,7 +140,10 @@ func (s *steady) shortfall(ratio, tooWide float64, m *margins) float64 {
 	}
 	// The typical byte arrives in a slot that holds E[x²]/E[x]. As slots shrink
 	// that tends to a packet, so the count does not grow with their number.
-	variation := s.rateDeviation(int(s.slots)) / s.mean
+	var variation float64
+	if s.scales != nil {
+		variation = s.scales[0].deviation / s.mean
+	}
 	bursts := ratio * s.slots / (1 + variation*variation)
 	times := max(shownBursts/bursts, float64(m.Sections)*tooWide/s.slots)
 	if times <= 1 {

@@ -6,14 +6,14 @@ import "github.com/trafficstat/trafficstat/queue"
 type Trial struct {
 	steady  *steady
 	targets []queue.Target
-	needs   []float64
+	needs   []needs
 }
 
 // NewTrial measures and replays x, and does not keep it.
 func NewTrial(x []float64, targets []queue.Target, c Sampling) (*Trial, error) {
 	t := &Trial{steady: newSteady(x, c, nil), targets: targets}
 	for _, target := range targets {
-		found, err := queue.LeastRate(x, target)
+		found, err := t.steady.replay(target, c)
 		if err != nil {
 			return nil, err
 		}
@@ -23,7 +23,12 @@ func NewTrial(x []float64, targets []queue.Target, c Sampling) (*Trial, error) {
 	return t, nil
 }
 
-// Rate returns what Traffic.Rate would for the target of that index, at 95% confidence.
-func (t *Trial) Rate(index int, c Constants) Recommendation {
-	return t.steady.recommend(t.needs[index], t.needs[index], t.targets[index], t.steady.slots, marginsAt(usualConfidence, c))
+// Rates returns what Traffic.Rate would for each target, at 95% confidence.
+func (t *Trial) Rates(c Constants) []Recommendation {
+	m := marginsAt(usualConfidence, c)
+	rates := make([]Recommendation, len(t.targets))
+	for i, target := range t.targets {
+		rates[i] = t.steady.recommend(t.needs[i].whole, t.needs[i], target, t.steady.slots, m)
+	}
+	return rates
 }

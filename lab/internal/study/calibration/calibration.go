@@ -44,11 +44,8 @@ func Run(config study.Config) (string, error) {
 }
 
 func (r results) render() string {
-	roomy := where(slices.Concat(r.named, r.fresh, r.heldOut), isRoomy)
-	named, fresh, heldOut := Strict(r.named), Strict(r.fresh), Strict(r.heldOut)
+	named, fresh, heldOut := where(r.named, isMain), where(r.fresh, isMain), where(r.heldOut, isMain)
 	all := slices.Concat(named, fresh, heldOut)
-	isLong := func(c Cell) bool { return c.Slots == models.Slots }
-	isShort := func(c Cell) bool { return c.Slots == models.ShortSlots }
 	total := count(all)
 	var b strings.Builder
 	fmt.Fprintf(&b, `## Calibration of the recommended rate
@@ -70,27 +67,15 @@ marked as extrapolated. A busy period was used, wrongly, in %.1f%% of runs.
 	}))
 	b.WriteString(`
 Coverage is lowest where a trace cannot show what decides the need: a few periodic streams that keep their phases throughout,
-as in video; rare large flows or bursts, which most traces lack; and very skewed traffic with long memory.
+as in video; rare large flows, bursts or surges, which most traces lack; and very skewed traffic with long memory.
 The excess is largest where a trace cannot show that it is tamer than those: a few sources, or bursts of moderate spread,
 above all on short traces and with a buffer about their size. The constants favour coverage.
 `)
-	b.WriteString(`
-### Loose targets and deep buffers
-
-Each model has 24 more cells, with a target of 1e-2, a buffer of 700 slots' worth, or both. The need then lies nearer the mean,
-so they test the margin for the mean. No other table counts them.
-
-`)
-	isLoose := func(c Cell) bool { return c.Truth.Target.Ratio == models.Ratios[0] }
-	b.WriteString(study.Table(header("cells"), [][]string{
-		row("all", roomy), row("long traces", where(roomy, isLong)), row("short traces", where(roomy, isShort)),
-		row("target of 1e-2", where(roomy, isLoose)), row("unseen kinds", where(r.heldOut, isRoomy)),
-	}))
+	b.WriteString(r.roomySection() + r.briefSection())
 	fmt.Fprintf(&b, `
 ### Unseen kinds
 
-No constant was fitted on them, though the rules for bursts at a limit were chosen with the first ten in view.
-Each has three models with parameters drawn at random.
+None had a part in choosing the method or its constants. Each has three models with parameters drawn at random.
 
 %s`, byModel(heldOut))
 	fmt.Fprintf(&b, "\n### Fresh models\n\nThe constants were fitted on other models of these kinds.\n\n%s", byModel(fresh))
@@ -104,6 +89,39 @@ the 32 highest busy periods of the backlog. Neither can ask for more than the tr
 
 %s`, r.otherRuns, r.others.table(where(where(fresh, isLong), isCompared)))
 	return b.String()
+}
+
+func isLong(c Cell) bool  { return c.Slots == models.Slots }
+func isShort(c Cell) bool { return c.Slots == models.ShortSlots }
+
+func (r results) roomySection() string {
+	roomy := where(slices.Concat(r.named, r.fresh, r.heldOut), isRoomy)
+	isLoose := func(c Cell) bool { return c.Truth.Target.Ratio == models.Ratios[0] }
+	return `
+### Loose targets and deep buffers
+
+Each model has 24 more cells, with a target of 1e-2, a buffer of 700 slots' worth, or both. The need then lies nearer the mean,
+so they test the margin for the mean. No other table counts them.
+
+` + study.Table(header("cells"), [][]string{
+		row("all", roomy), row("long traces", where(roomy, isLong)), row("short traces", where(roomy, isShort)),
+		row("target of 1e-2", where(roomy, isLoose)), row("unseen kinds", where(r.heldOut, isRoomy)),
+	})
+}
+
+func (r results) briefSection() string {
+	brief := where(slices.Concat(r.named, r.fresh, r.heldOut), isBrief)
+	var rows [][]string
+	for _, ratio := range models.Ratios {
+		rows = append(rows, row(units.Ratio(ratio), where(brief, func(c Cell) bool { return c.Truth.Target.Ratio == ratio })))
+	}
+	return fmt.Sprintf(`
+### Very short traces
+
+These have %s slots, as a week of 5-minute polls has. Of the bursty kinds they hold only a few bursts, or none, so coverage is lower.
+No constant was fitted on them, and no other table counts them.
+
+%s`, units.Count(models.BriefSlots), study.Table(header("target"), rows))
 }
 
 func header(first string) []string {

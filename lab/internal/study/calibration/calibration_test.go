@@ -1,6 +1,7 @@
 package calibration
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"strconv"
@@ -78,13 +79,17 @@ func TestBurstsOnATimerPacketByPacket(t *testing.T) {
 
 func TestTheSlotHardlyChangesTheRate(t *testing.T) {
 	for _, m := range models.OnPackets {
-		cells, err := measurePackets(m, 1)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for _, c := range cells {
-			if c.slotChange > 0.1 {
-				t.Errorf("%s, %+v: by %.2f", m.Name, c.target, c.slotChange)
+		for run := 0; run < full.packetRuns; run += runsPerFiner {
+			times := m.Draw(runSeeds + uint64(run))
+			usual, usualErr := sizePackets(times, m.Span, packetSlot)
+			finer, finerErr := sizePackets(times, m.Span, finerSlot)
+			if err := errors.Join(usualErr, finerErr); err != nil {
+				t.Fatal(err)
+			}
+			for i, target := range packetTargets {
+				if change := math.Abs(finer[i].Rate/usual[i].Rate - 1); change > 0.1 {
+					t.Errorf("%s, run %d, %+v: by %.2f", m.Name, run, target, change)
+				}
 			}
 		}
 	}

@@ -45,10 +45,10 @@ const (
 // IdealExcess is that of replay times the least factor that covers 95% of the runs.
 func (c Cell) IdealExcess() float64 { return c.Replay.Quantile(0.5)/c.Replay.Quantile(0.05) - 1 }
 
-func isRoomy(c Cell) bool { return c.Truth.Roomy }
-
-// Strict returns the cells that are not roomy.
-func Strict(cells []Cell) []Cell { return slices.DeleteFunc(slices.Clone(cells), isRoomy) }
+// The study reports three groups of cells, of which the main one is the rest.
+func isBrief(c Cell) bool { return c.Slots == models.BriefSlots }
+func isRoomy(c Cell) bool { return c.Truth.Roomy && !isBrief(c) }
+func isMain(c Cell) bool  { return !isRoomy(c) && !isBrief(c) }
 
 func (c Cell) isExtrapolated() bool { return 2*c.Extrapolated > len(c.Replay) }
 

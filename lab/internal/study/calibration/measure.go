@@ -75,7 +75,7 @@ func (c *Cell) Add(found recommend.Recommendation) {
 
 func measureAll(all []models.Model, runs int) ([]Cell, error) {
 	cells, err := parallel.Try(len(all), func(i int) ([]Cell, error) {
-		return measure(all[i], runs, models.Slots, models.ShortSlots)
+		return measure(all[i], runs, models.Slots, models.ShortSlots, models.BriefSlots)
 	})
 	return slices.Concat(cells...), err
 }

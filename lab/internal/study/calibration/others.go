@@ -60,7 +60,7 @@ func measureOthersOn(m models.Model, runs int) (others, error) {
 }
 
 // isCompared picks the cells of the overflow criterion, which most of the methods are made for.
-func isCompared(c Cell) bool { return !isRoomy(c) && c.Truth.Target.Criterion == queue.Overflow }
+func isCompared(c Cell) bool { return isMain(c) && c.Truth.Target.Criterion == queue.Overflow }
 
 // A solver returns a method's rate, or 0 if it has none.
 type solver func(queue.Target) float64

@@ -77,7 +77,7 @@ func render(trials []trial) string {
 	c := count(trials)
 	return heading + fmt.Sprintf(`Each row sizes a link on one half of a trace (loss criterion, 95%% confidence, slotted queue) and replays the other half on it.
 The replay and recommended rates are given as multiples of what the other half needs. The constants were not fitted to these traces,
-but the method's form was chosen with them in view.
+but the method's form, and the fit's weight of coverage against excess, were chosen with them in view.
 
 The recommendation holds in %d of %d rows, at a median of %.3g times the need; the sizing half's own replay rate holds in %d.
 Of the %d misses, %d carried a nonstationary warning on the sizing half, %d more carry one on the whole trace, %d more were marked as extrapolated, and %d had no warning.

@@ -44,8 +44,7 @@ func (s *Sample) drawModel(m models.Model, c recommend.Sampling) ([]group, error
 	const shortsPerTrace = 2 // far enough apart to be nearly independent
 	longCells, longErr := calibration.NewCells(m, models.Slots)
 	shortCells, shortErr := calibration.NewCells(m, models.ShortSlots)
-	// Roomy cells are left out, to be a check on the fit.
-	longs, shorts := group{cells: calibration.Strict(longCells)}, group{cells: calibration.Strict(shortCells)}
+	longs, shorts := group{cells: longCells}, group{cells: shortCells}
 	err := errors.Join(longErr, shortErr)
 	for run := 0; err == nil && (len(longs.trials) < s.Long || len(shorts.trials) < s.Short); run++ {
 		var x []float64
@@ -83,9 +82,9 @@ func (s *Sample) Cells(c recommend.Constants) ([]calibration.Cell, error) {
 	}
 	return slices.Concat(parallel.Map(len(s.groups), func(i int) []calibration.Cell {
 		cells := slices.Clone(s.groups[i].cells)
-		for target := range cells {
-			for _, trial := range s.groups[i].trials {
-				cells[target].Add(trial.Rate(target, c))
+		for _, trial := range s.groups[i].trials {
+			for target, found := range trial.Rates(c) {
+				cells[target].Add(found)
 			}
 		}
 		return cells

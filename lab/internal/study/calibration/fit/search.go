@@ -36,12 +36,10 @@ type constants = recommend.Constants
 var Margins = []Knob{
 	number("MeanErrors", func(c *constants) *float64 { return &c.MeanErrors }, 0),
 	number("PeakErrors", func(c *constants) *float64 { return &c.PeakErrors }, 0),
+	number("ReplayErrors", func(c *constants) *float64 { return &c.ReplayErrors }, 0),
 	number("PhaseErrors", func(c *constants) *float64 { return &c.PhaseErrors }, 0),
-	number("Caution", func(c *constants) *float64 { return &c.Caution }, 0),
 	number("StepScale", func(c *constants) *float64 { return &c.StepScale }, 0),
 	number("StepPower", func(c *constants) *float64 { return &c.StepPower }, 0),
-	number("Curve", func(c *constants) *float64 { return &c.Curve }, 0),
-	number("PairSize", func(c *constants) *float64 { return &c.PairSize }, 0),
 	number("OverflowCost", func(c *constants) *float64 { return &c.OverflowCost }, 1),
 	number("Hurst", func(c *constants) *float64 { return &c.Hurst }, 0),
 }
@@ -55,11 +53,12 @@ var Sampling = []Knob{
 	number("PeriodicBelow", func(c *constants) *float64 { return &c.PeriodicBelow }, 1e-9),
 }
 
-// leastGain is the share of the cost that a change must save. Less is within the sample's noise.
-const leastGain = 0.005
+// leastGain is the share of the cost that a turn must save. It is small, since the
+// margins stand in for one another, and only many small turns follow such a valley.
+const leastGain = 0.0002
 
-// mostHurst is the longest memory among the models. More would pay here, but only
-// because no fitted cell has a buffer large enough to show what it costs.
+// mostHurst is the longest memory among the models. A fit beyond it would make up
+// for other margins, at a cost to buffers deeper than any fitted cell has.
 const mostHurst = 0.9
 
 // A Cost says how badly constants do.
