@@ -120,3 +120,20 @@ func TestATrialGivesWhatTrafficGives(t *testing.T) {
 		}
 	}
 }
+
+// Bursts of an instant fill less of the time in finer slots, and so seem to meet less often.
+func TestInstantBurstsGetTheSameRateInFinerSlots(t *testing.T) {
+	const frames, coarse, fine = 2000, 20, 1000 // slots a frame
+	rate := func(slots int, buffer float64) float64 {
+		r, x := rand.New(rand.NewPCG(4, 4)), make([]float64, frames*slots)
+		for frame := range frames {
+			x[frame*slots] = math.Exp(0.3 * r.NormFloat64())
+		}
+		return float64(slots) * must(prepare(x).Rate(lossTarget(buffer, 1e-6))).Rate
+	}
+	for _, buffer := range []float64{6, 8} {
+		if a, b := rate(fine, buffer), rate(coarse, buffer); math.Abs(a/b-1) > 0.1 {
+			t.Errorf("buffer %v: %v from fine slots, %v from coarse", buffer, a, b)
+		}
+	}
+}

@@ -33,11 +33,17 @@ type window struct{ width, rate float64 }
 // falls towards the mean as slowly as under strong long memory.
 func (p *profile) windows(ratio float64, c queue.Criterion, m *margins) iter.Seq[window] {
 	return func(yield func(window) bool) {
-		var width, excess float64
-		for i := range p.scales {
-			width = p.scales[i].width
-			excess = p.scales[i].burst(p, ratio, c, m) / width
-			if !yield(window{width, p.mean + excess}) {
+		var width, excess float64 // of the widest scale
+		volume := math.Inf(1)
+		for i := len(p.scales) - 1; i >= 0; i-- {
+			s := &p.scales[i]
+			burst := s.burst(p, ratio, c, m)
+			if width == 0 {
+				width, excess = s.width, burst/s.width
+			}
+			// No window holds more than a wider one around it.
+			volume = min(volume, p.mean*s.width+burst)
+			if !yield(window{s.width, volume / s.width}) {
 				return
 			}
 		}
