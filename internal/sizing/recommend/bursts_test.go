@@ -113,9 +113,9 @@ func TestATrialGivesWhatTrafficGives(t *testing.T) {
 	x := withBursts(everySecond)
 	targets := []queue.Target{lossTarget(512, 1e-4), lossTarget(512, 1e-6)} // the last is extrapolated
 	trial := must(recommend.NewTrial(x, targets, recommend.Fitted().Sampling))
-	traffic := prepare(x)
+	traffic, rates := prepare(x), trial.Rates(recommend.Fitted())
 	for i, target := range targets {
-		if got, want := trial.Rates(recommend.Fitted())[i], must(traffic.Rate(target)); got != want {
+		if got, want := rates[i], must(traffic.Rate(target)); got != want {
 			t.Errorf("%+v, want %+v", got, want)
 		}
 	}

@@ -1,7 +1,6 @@
 package calibration
 
 import (
-	"errors"
 	"math"
 	"slices"
 	"strconv"
@@ -80,15 +79,13 @@ func TestBurstsOnATimerPacketByPacket(t *testing.T) {
 func TestTheSlotHardlyChangesTheRate(t *testing.T) {
 	for _, m := range models.OnPackets {
 		for run := 0; run < full.packetRuns; run += runsPerFiner {
-			times := m.Draw(runSeeds + uint64(run))
-			usual, usualErr := sizePackets(times, m.Span, packetSlot)
-			finer, finerErr := sizePackets(times, m.Span, finerSlot)
-			if err := errors.Join(usualErr, finerErr); err != nil {
+			_, changes, err := sizeRun(m, run)
+			if err != nil {
 				t.Fatal(err)
 			}
-			for i, target := range packetTargets {
-				if change := math.Abs(finer[i].Rate/usual[i].Rate - 1); change > 0.1 {
-					t.Errorf("%s, run %d, %+v: by %.2f", m.Name, run, target, change)
+			for i, change := range changes {
+				if change > 0.1 {
+					t.Errorf("%s, run %d, %+v: by %.2f", m.Name, run, packetTargets[i], change)
 				}
 			}
 		}

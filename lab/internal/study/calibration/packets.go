@@ -98,24 +98,37 @@ func packetTruths(m models.PacketModel, traces int) ([]packetCell, error) {
 	return cells, nil
 }
 
+// sizeRun sizes one trace for each target. changes are the shares by which the
+// finer slot moves the rates; they are 0 in the runs that do not try it.
+func sizeRun(m models.PacketModel, run int) (found []recommend.Recommendation, changes []float64, err error) {
+	times := m.Draw(runSeeds + uint64(run))
+	found, err = sizePackets(times, m.Span, packetSlot)
+	finer := found
+	if err == nil && run%runsPerFiner == 0 {
+		finer, err = sizePackets(times, m.Span, finerSlot)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	for i := range found {
+		changes = append(changes, math.Abs(finer[i].Rate/found[i].Rate-1))
+	}
+	return found, changes, nil
+}
+
 func measurePackets(m models.PacketModel, runs int) ([]packetCell, error) {
 	cells, err := packetTruths(m, truthsPerRun*runs)
 	if err != nil {
 		return nil, err
 	}
 	for run := range runs {
-		times := m.Draw(runSeeds + uint64(run))
-		found, err := sizePackets(times, m.Span, packetSlot)
-		finer := found
-		if err == nil && run%runsPerFiner == 0 {
-			finer, err = sizePackets(times, m.Span, finerSlot)
-		}
+		found, changes, err := sizeRun(m, run)
 		if err != nil {
 			return nil, err
 		}
 		for i := range cells {
 			cells[i].Add(found[i])
-			cells[i].slotChange = max(cells[i].slotChange, math.Abs(finer[i].Rate/found[i].Rate-1))
+			cells[i].slotChange = max(cells[i].slotChange, changes[i])
 		}
 	}
 	return cells, nil
