@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/trafficstat/trafficstat/internal/sizing/recommend"
 	"github.com/trafficstat/trafficstat/internal/units"
 	"github.com/trafficstat/trafficstat/queue"
 	"github.com/trafficstat/trafficstat/warning"
@@ -13,7 +14,7 @@ import (
 
 // coarse reports whether a slot hides too much of a buffer that drains in the
 // given seconds: the slotted queue misses up to rate × slot of backlog.
-func (a *analysis) coarse(drain float64) bool { return a.seconds(1) > drain/4 }
+func (a *analysis) coarse(drain float64) bool { return a.seconds(1) > drain/recommend.SlotsToDrain }
 
 // packetsForSlots is how many of the largest packets a buffer must hold before
 // the slotted queue is within a few percent of the packet queue.
@@ -45,7 +46,7 @@ func (a *analysis) coarseWarning(drain float64, byPackets bool) warning.Warning 
 		return warning.New(warning.CoarseSlot, "Bursts within a %s slot cannot be seen, and with no buffer they are lost, so the true need is higher. %s", slot, captureAdvice)
 	}
 	cause := fmt.Sprintf("The buffer drains in %s, so %s slots hide bursts that fill it", units.Seconds(drain), slot)
-	fine := units.Flag(time.Duration(max(1, math.Pow(10, math.Floor(math.Log10(drain*1e9/4))))))
+	fine := units.Flag(time.Duration(max(1, math.Pow(10, math.Floor(math.Log10(drain*1e9/recommend.SlotsToDrain))))))
 	switch {
 	case byPackets && a.coarseClock():
 		return warning.New(warning.CoarseSlot, "%s. The packets were replayed one by one, but their clock is too coarse for shorter slots. Capture with a finer clock.", cause)

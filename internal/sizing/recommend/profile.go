@@ -28,7 +28,7 @@ func newProfile(x []float64, c Sampling) profile {
 	if unit <= rounding*p.peak {
 		return p
 	}
-	p.scales = scalesOf(x, p.mean, unit, max(1, len(x)/c.Sections), func(s sweep) scale {
+	p.scales = scalesOf(x, p.mean, unit, c.Sections, func(s sweep) scale {
 		return measure(s, p.slots, c).times(unit)
 	})
 	for i := range p.scales {

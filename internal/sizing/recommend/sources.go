@@ -2,7 +2,6 @@ package recommend
 
 import (
 	"fmt"
-	"iter"
 	"math"
 	"math/rand/v2"
 
@@ -60,25 +59,15 @@ func (s *steady) highest() float64 {
 	return max(s.peak, s.copies*s.source.ceiling())
 }
 
-// allWindows yields the windows of s. Shifted copies repeat the trace's largest
-// bursts and hold no larger one, so for a sum it also yields those of one
-// source, laid on the mean of the rest.
-func (s *steady) allWindows(ratio float64, c queue.Criterion, m *margins) iter.Seq[window] {
+// curves returns the curve of s. Shifted copies repeat the trace's largest bursts
+// and hold no larger one, so for a sum it also returns that of one source, laid
+// on the mean of the rest.
+func (s *steady) curves(ratio float64, c queue.Criterion, m *margins) []curve {
+	own := s.curve(ratio, c, m)
 	if s.source == nil {
-		return s.windows(ratio, c, m)
+		return []curve{own}
 	}
-	return func(yield func(window) bool) {
-		for w := range s.windows(ratio, c, m) {
-			if !yield(window{w.width, w.rate + s.sharedMargin(m)}) {
-				return
-			}
-		}
-		for w := range s.source.windows(ratio, c, m) {
-			if !yield(window{w.width, w.rate + (s.copies-1)*s.source.mean}) {
-				return
-			}
-		}
-	}
+	return []curve{own.plus(s.sharedMargin(m)), s.source.curve(ratio, c, m).plus((s.copies - 1) * s.source.mean)}
 }
 
 // groupSize is how many copies are added at a time.

@@ -2,7 +2,6 @@ package recommend
 
 import (
 	"cmp"
-	"iter"
 	"math"
 	"slices"
 
@@ -23,39 +22,6 @@ type steady struct {
 
 func newSteady(x []float64, c Sampling, period *Period) *steady {
 	return &steady{x: x, period: period, profile: newProfile(x, c)}
-}
-
-// A window is a width in slots, and the rate at which traffic may arrive for that long.
-type window struct{ width, rate float64 }
-
-// windows yields a window for each width, up to the trace's length; the margin for
-// the mean covers longer ones. Past the widest that the trace shows, the rate
-// falls towards the mean as slowly as under strong long memory.
-func (p *profile) windows(ratio float64, c queue.Criterion, m *margins) iter.Seq[window] {
-	return func(yield func(window) bool) {
-		var width, excess float64 // of the widest scale
-		volume := math.Inf(1)
-		for i := len(p.scales) - 1; i >= 0; i-- {
-			s := &p.scales[i]
-			burst := s.burst(p, ratio, c, m)
-			if width == 0 {
-				width, excess = s.width, burst/s.width
-			}
-			// No window holds more than a wider one around it.
-			volume = min(volume, p.mean*s.width+burst)
-			if !yield(window{s.width, volume / s.width}) {
-				return
-			}
-		}
-		fall := math.Pow(math.Sqrt2, m.Hurst-1)
-		for excess > 0 && width < p.slots {
-			width *= math.Sqrt2
-			excess *= fall
-			if !yield(window{width, p.mean + excess}) {
-				return
-			}
-		}
-	}
 }
 
 // needs are the least rates, by replay, of all of the traffic and of its most demanding quarter.
@@ -98,13 +64,13 @@ func (s *steady) bound(own needs, target queue.Target, m *margins) (rate, tooWid
 	excess := max(0, own.whole-s.mean, own.quarter-s.mean)
 	shown := s.mean + s.levelMargin(m) + excess*s.replayFactor(m)
 	var unshown float64
-	for w := range s.allWindows(target.Ratio, target.Criterion, m) {
-		// The link must carry a window's volume, less what the buffer holds.
-		need := (w.rate - target.Buffer.Volume/w.width) / (1 + target.Buffer.Slots/w.width)
-		if w.width <= max(1, s.slots/float64(m.Sections)) {
-			shown = max(shown, need)
-		} else if need > unshown {
-			unshown, tooWide = need, w.width
+	for _, c := range s.curves(target.Ratio, target.Criterion, m) {
+		for w := range c.counted(target.Buffer.Volume) {
+			if need := w.rate(target.Buffer); w.width <= max(1, s.slots/float64(m.Sections)) {
+				shown = max(shown, need)
+			} else if need > unshown {
+				unshown, tooWide = need, w.width
+			}
 		}
 	}
 	rate = min(max(shown, unshown), s.highest())
@@ -128,8 +94,8 @@ func (s *steady) buffer(rate, ratio float64, c queue.Criterion, m *margins) (flo
 	whole, wholeErr := leastBuffer(s.x)
 	quarter, quarterErr := s.mostOfQuarters(m.Sampling, leastBuffer)
 	volume := max(whole, quarter)
-	for w := range s.allWindows(ratio, c, m) {
-		volume = max(volume, (w.rate-rate)*w.width)
+	for _, windows := range s.curves(ratio, c, m) {
+		volume = max(volume, windows.buffer(rate))
 	}
 	return volume, cmp.Or(wholeErr, quarterErr)
 }

@@ -17,31 +17,73 @@ type sweep struct {
 	perUnit float64
 }
 
-func newSweep(blocks []float64, count, slotsPerBlock int, mean, unit float64) sweep {
-	width := float64(count * slotsPerBlock)
+func newSweep(blocks []float64, count int, slotsPerBlock, mean, unit float64) sweep {
+	width := float64(count) * slotsPerBlock
 	return sweep{blocks: blocks, count: count, width: width, centre: mean * width, perUnit: 1 / unit}
 }
 
-// scalesOf measures windows of 1, 2, 3, 4, 5, 6, 8, 10, 12, 16, ... slots, up to
-// widest. They slide by a slot or at most an eighth of their width, so the work is
-// linear in len(x).
-func scalesOf(x []float64, mean, unit float64, widest int, measure func(sweep) scale) (scales []scale) {
-	blocks, counts := x, []int{1, 2, 3, 4, 5, 6, 8, 10, 12}
-	halves := make([]float64, len(x)/2)
-	for block := 1; ; block *= 2 {
-		fitting, _ := slices.BinarySearch(counts, widest/block+1)
-		scales = append(scales, parallel.Map(fitting, func(i int) scale {
-			return measure(newSweep(blocks, counts[i], block, mean, unit))
-		})...)
-		if fitting < len(counts) {
-			return scales
-		}
-		for i := range len(blocks) / 2 {
-			halves[i] = blocks[2*i] + blocks[2*i+1]
-		}
-		blocks = halves[:len(blocks)/2]
-		counts = counts[len(counts)-3:]
+// Windows are a third of an octave apart. The narrow ones hold whole slots. The
+// rest hold blocks, which double from one octave to the next.
+var (
+	slotsInWindows  = []int{1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20}
+	blocksInWindows = []int{8, 10, 12}
+)
+
+// scalesOf measures windows from one slot to one section. A block is a share of the
+// trace, not a number of slots, so the wide windows are the same whatever the slot.
+// Windows slide by a slot or a block, so the work is linear in len(x).
+func scalesOf(x []float64, mean, unit float64, sections int, measure func(sweep) scale) []scale {
+	slots := float64(len(x))
+	sweepAll := func(blocks []float64, counts []int) []scale {
+		return parallel.Map(len(counts), func(i int) scale {
+			return measure(newSweep(blocks, counts[i], slots/float64(len(blocks)), mean, unit))
+		})
 	}
+	const leastBlock = 1.5 // slots; so the narrowest window of blocks has 12 to 24
+	fewestBlocks := sections * blocksInWindows[0]
+	if slots < leastBlock*float64(fewestBlocks) {
+		return sweepAll(x, upTo(slotsInWindows, max(1, len(x)/sections)))
+	}
+	octaves := int(math.Log2(slots / leastBlock / float64(fewestBlocks)))
+	blocks := rebin(x, fewestBlocks<<octaves)
+	narrowest := float64(blocksInWindows[0]) * slots / float64(len(blocks))
+	scales := sweepAll(x, upTo(slotsInWindows, int(math.Round(narrowest))-1))
+	for range octaves {
+		scales = append(scales, sweepAll(blocks, blocksInWindows)...)
+		blocks = joinPairs(blocks)
+	}
+	return append(scales, sweepAll(blocks, blocksInWindows[:1])...)
+}
+
+// upTo returns those of some rising counts that are at most the limit.
+func upTo(counts []int, limit int) []int {
+	within, _ := slices.BinarySearch(counts, limit+1)
+	return counts[:within]
+}
+
+// rebin cuts x into fewer blocks of equal length. A slot on a border is shared in proportion.
+func rebin(x []float64, count int) []float64 {
+	blocks, length := make([]float64, count), float64(len(x))/float64(count)
+	var next int     // the first slot that is not wholly in a block
+	var used float64 // what of it is
+	for i := range blocks {
+		end := float64(i+1) * length
+		sum := -used
+		for last := min(int(end), len(x)-1); next < last; next++ {
+			sum += x[next]
+		}
+		used = (end - float64(next)) * x[next]
+		blocks[i] = sum + used
+	}
+	return blocks
+}
+
+// joinPairs halves the number of blocks, in place.
+func joinPairs(blocks []float64) []float64 {
+	for i := range len(blocks) / 2 {
+		blocks[i] = blocks[2*i] + blocks[2*i+1]
+	}
+	return blocks[:len(blocks)/2]
 }
 
 // positions is how many places the window takes.
