@@ -52,12 +52,13 @@ func OfKinds(kinds []Kind, numbers ...int) []Model {
 // ForFitting returns the models that the method's constants are fitted on.
 func ForFitting() []Model {
 	return slices.Concat(Named(), OfKinds(Aggregates, 0, 2, 3), OfKinds(Bursty, 0, 1, 2, 3, 6, 7),
-		OfKinds(Applications, 3, 4, 5), OfKinds(Services, 3, 4, 5))
+		OfKinds(Applications, 3, 4, 5), OfKinds(Services, 3, 4, 5), OfKinds(Protocols, 3, 4, 5))
 }
 
 // Fresh returns other models of the kinds that are fitted on.
 func Fresh() []Model {
-	return slices.Concat(OfKinds(Aggregates, 1), OfKinds(Bursty, 4, 5), OfKinds(Applications, 0, 1, 2), OfKinds(Services, 0, 1, 2))
+	return slices.Concat(OfKinds(Aggregates, 1), OfKinds(Bursty, 4, 5),
+		OfKinds(Applications, 0, 1, 2), OfKinds(Services, 0, 1, 2), OfKinds(Protocols, 0, 1, 2))
 }
 
 // HeldOut returns the models of the unseen kinds.
