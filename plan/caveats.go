@@ -58,6 +58,11 @@ func (a *analysis) coarseWarning(drain float64, byPackets bool) warning.Warning 
 	return warning.New(warning.CoarseSlot, "%s, and the true need may be far higher. %s", cause, captureAdvice)
 }
 
+func (a *analysis) unresolvedWarning() warning.Warning {
+	return warning.New(warning.CoarseSlot,
+		"The rate rests on bursts that only just overfill the buffer, and %s slots hardly show how fast they are, so the true need may be higher. Try shorter slots, or a buffer a quarter larger.", units.Duration(a.series.Slot))
+}
+
 func (a *analysis) sharedStampWarning() warning.Warning {
 	return warning.New(warning.CoarseSlot,
 		"Packets that share a time stamp overfill the buffer, so the answer rests on %s slots and the true need may be far higher. Capture with a finer clock.", units.Duration(a.series.Slot))
@@ -124,6 +129,19 @@ func (a *analysis) wideMarginWarnings(rec *Recommendation) []warning.Warning {
 	}
 	return []warning.Warning{warning.New(warning.WideMargin, "The rate with its margin is %s times what the trace needs, because %s. %s",
 		units.Number(rec.Bps/rec.TraceBps, 3), reason, remedy)}
+}
+
+// twiceTheBufferAdvice names the rate for twice the buffer, if that is much lower. Where
+// the largest burst to expect only just overfills the buffer, it is many times lower.
+// The packets are not replayed again, but taken to add the same share.
+func (a *analysis) twiceTheBufferAdvice(rec *Recommendation, bound recommend.Recommendation, target queue.Target) string {
+	const muchLower = 0.75
+	target.Buffer = queue.Buffer{Volume: 2 * target.Buffer.Volume, Slots: 2 * target.Buffer.Slots}
+	roomier, err := boundOf(a.offered, target)
+	if err != nil || roomier.Rate > muchLower*bound.Rate {
+		return ""
+	}
+	return " With twice the buffer it is about " + units.Rate(rec.Bps*roomier.Rate/bound.Rate) + "."
 }
 
 // With fewer packets or slots than these, a trace has too few bursts to judge a margin by.

@@ -1,6 +1,7 @@
 package plan_test
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -98,5 +99,26 @@ func TestAWideMarginIsExplained(t *testing.T) {
 	r := must(plan.Rate(slots(values), o))
 	if rec := r.Rate.Recommended; rec.Bps < 2*rec.TraceBps || !warning.Has(r.Warnings, warning.WideMargin) {
 		t.Errorf("%+v with %v", rec, r.Warnings)
+	}
+	o.Buffers[0].Bytes = 400e3
+	r = must(plan.Rate(slots(values), o))
+	o.Buffers[0].Bytes *= 2
+	roomier := units.Rate(must(plan.Rate(slots(values), o)).Rate.Recommended.Bps)
+	if advice := "With twice the buffer it is about " + roomier; !strings.Contains(fmt.Sprint(r.Warnings), advice) {
+		t.Errorf("%v lacks %q", r.Warnings, advice)
+	}
+}
+
+// Two of these bursts may meet. They would overfill the buffer by a ninth, within one slot.
+func TestABurstThatTheSlotsCannotTimeIsWarned(t *testing.T) {
+	values := exponential(1, 20_000, 100)
+	for burst := range 30 {
+		values[burst*burst*20+burst] = 100e3
+	}
+	for bytes, want := range map[float64]bool{180e3: true, 300e3: false} {
+		r := must(plan.Rate(slots(values), plan.Options{Buffers: []plan.Buffer{{Bytes: bytes}}, Losses: []float64{1e-6}}))
+		if warning.Has(r.Warnings, warning.CoarseSlot) != want {
+			t.Errorf("%v bytes: %v", bytes, r.Warnings)
+		}
 	}
 }

@@ -111,7 +111,13 @@ func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]w
 	rates.Recommended = rec
 
 	warnings := a.qualify(rec, q, packets)
-	warnings = append(warnings, a.wideMarginWarnings(rec)...)
+	if bound.Unresolved && !warning.Has(warnings, warning.CoarseSlot) {
+		warnings = append(warnings, a.unresolvedWarning())
+	}
+	for _, wide := range a.wideMarginWarnings(rec) {
+		wide.Message += a.twiceTheBufferAdvice(rec, bound, target)
+		warnings = append(warnings, wide)
+	}
 	if bound.Busy != nil {
 		rec.BusyPeriod = &Period{a.valueTime(bound.Busy.From), a.valueTime(bound.Busy.To - 1).Add(a.series.Slot)}
 	}

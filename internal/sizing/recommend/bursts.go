@@ -17,14 +17,20 @@ func (s *scale) burst(p *profile, ratio float64, c queue.Criterion, m *margins) 
 	if c == queue.Overflow {
 		allowed = ratio * p.slots * m.OverflowCost / s.width
 	}
-	if s.limit != nil {
-		return s.large * s.sizeAtLimit(allowed, m)
+	size := s.sizeBySteps(allowed, p.meanMargin(m), m)
+	if s.limit.degree > 0 {
+		size += s.limit.degree * (s.sizeAtLimit(allowed, m) - size)
 	}
+	return s.large * size
+}
+
+// sizeBySteps carries the large peak on to the target, and adds the margins for luck.
+func (s *scale) sizeBySteps(allowed, meanMargin float64, m *margins) float64 {
 	// The more bursts have had the chance to meet, the less is left to surprise.
 	step := min(1, m.StepScale*math.Pow(s.half.bursts.meetings(), -m.StepPower))
 	forPhases := m.PhaseErrors * s.periodic * s.half.bursts.share
-	forLuck := m.PeakErrors*s.half.wander + p.meanMargin(m)*s.width
-	return s.large*(sizeAt(allowed/s.count, step)+forPhases) + forLuck
+	forLuck := m.PeakErrors*s.half.wander + meanMargin*s.width
+	return sizeAt(allowed/s.count, step) + forPhases + forLuck/s.large
 }
 
 // sizeAtLimit carries on only the small differences between the peaks at a limit,
@@ -62,7 +68,7 @@ func (p *profile) ceiling() float64 {
 	if p.scales == nil {
 		return p.peak
 	}
-	if s := p.scales[0]; s.isFirm() {
+	if s := p.scales[0]; s.limit.firm && s.limit.inFull() {
 		return p.peak + s.spread*s.large
 	}
 	return math.Inf(1)

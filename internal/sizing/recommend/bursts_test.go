@@ -24,6 +24,14 @@ func withBursts(start func(burst int) float64) []float64 {
 	return x
 }
 
+// joined returns x in slots that are so many times as long.
+func joined(x []float64, factor int) (coarse []float64) {
+	for slots := range slices.Chunk(x, factor) {
+		coarse = append(coarse, floats.Sum(slots))
+	}
+	return coarse
+}
+
 func everySecond(burst int) float64 { return float64(burst) + 0.5 }
 
 func lossTarget(buffer, ratio float64) queue.Target {
@@ -55,10 +63,7 @@ func TestBurstsAtRandomAreSizedForAPair(t *testing.T) {
 func TestBurstsGetTheSameRateInCoarserSlots(t *testing.T) {
 	fine := withBursts(everySecond)
 	for buffer, factor := range map[float64]int{1500: 2, 3300: 50} {
-		var coarse []float64
-		for slots := range slices.Chunk(fine, factor) {
-			coarse = append(coarse, floats.Sum(slots))
-		}
+		coarse := joined(fine, factor)
 		target := lossTarget(buffer, 1e-3)
 		a, b := float64(factor)*must(prepare(fine).Rate(target)).Rate, must(prepare(coarse).Rate(target)).Rate
 		if math.Abs(a/b-1) > 0.1 {
@@ -121,19 +126,93 @@ func TestATrialGivesWhatTrafficGives(t *testing.T) {
 	}
 }
 
-// Bursts of an instant fill less of the time in finer slots, and so seem to meet less often.
-func TestInstantBurstsGetTheSameRateInFinerSlots(t *testing.T) {
-	const frames, coarse, fine = 2000, 20, 1000 // slots a frame
-	rate := func(slots int, buffer float64) float64 {
-		r, x := rand.New(rand.NewPCG(4, 4)), make([]float64, frames*slots)
-		for frame := range frames {
-			x[frame*slots] = math.Exp(0.3 * r.NormFloat64())
-		}
-		return float64(slots) * must(prepare(x).Rate(lossTarget(buffer, 1e-6))).Rate
+// instantFrames returns frames of about 1, each within one of its so many slots.
+func instantFrames(frames, slots int) []float64 {
+	r, x := rand.New(rand.NewPCG(4, 4)), make([]float64, frames*slots)
+	for frame := range frames {
+		x[frame*slots] = math.Exp(0.3 * r.NormFloat64())
 	}
-	for _, buffer := range []float64{6, 8} {
-		if a, b := rate(fine, buffer), rate(coarse, buffer); math.Abs(a/b-1) > 0.1 {
-			t.Errorf("buffer %v: %v from fine slots, %v from coarse", buffer, a, b)
+	return x
+}
+
+// The steps make the largest of these bursts about as large as some of the buffers.
+func TestTheSlotHardlyMattersAtAnyBufferThatItIsFineEnoughFor(t *testing.T) {
+	const frames, coarse, fine = 2000, 20, 500 // slots a frame
+	inCoarse, inFine := prepare(instantFrames(frames, coarse)), prepare(instantFrames(frames, fine))
+	compared := 0
+	for buffer := 3.0; buffer < 12; buffer *= 1.03 {
+		target := lossTarget(buffer, 1e-6)
+		a, b := must(inCoarse.Rate(target)).Rate, must(inFine.Rate(target)).Rate*fine/coarse
+		if buffer/a < recommend.SlotsToDrain {
+			continue
+		}
+		if compared++; math.Abs(a/b-1) > 0.1 {
+			t.Errorf("buffer %v: %v from coarse slots, %v from fine", buffer, a, b)
+		}
+	}
+	if compared < 20 {
+		t.Errorf("only %d buffers were compared", compared)
+	}
+}
+
+// A pair overfills this buffer by less than a quarter, but that is no guess, so it counts.
+func TestAPairThatJustOverfillsTheBufferCounts(t *testing.T) {
+	r := rand.New(rand.NewPCG(9, 9))
+	x := withBursts(func(int) float64 { return 29 * r.Float64() })
+	const pair, slots, buffer = 2 * 17 * 125, 17, 3700
+	target := lossTarget(buffer, 1e-7)
+	if got := must(prepare(x).Rate(target)); got.Rate < (pair-buffer)/slots || got.Unresolved {
+		t.Errorf("%+v", got)
+	}
+	if got := must(prepare(joined(x, 50)).Rate(target)); !got.Unresolved {
+		t.Errorf("in slots longer than the bursts: %+v", got)
+	}
+}
+
+// The background hides the bursts in the wide windows, which would otherwise show that they keep apart.
+func TestATimerIsSeenThroughRoughTraffic(t *testing.T) {
+	const period, slots, lineRate = 5000, 17, 125
+	x := must(synth.LogNormalLRD{H: 0.8, Mean: 3.5, StdDev: 2.5}.Generate(30*period, 1))
+	for first := period / 2; first < len(x); first += period {
+		floats.AddConst(lineRate, x[first:first+slots])
+	}
+	if got := must(prepare(x).Rate(lossTarget(512, 1e-6))); got.Rate > 1.2*got.Replay {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestALimitFadesByDegrees(t *testing.T) {
+	// Each draws 40 bursts of up to 100, which show their limit less as the blur goes from 0 to 1.
+	for name, draw := range map[string]func(blur float64) (spread, noise float64){
+		"sizes that spread": func(blur float64) (float64, float64) { return blur, 0 },
+		"noise that grows":  func(blur float64) (float64, float64) { return 0, 30 * blur },
+	} {
+		var last float64
+		for blur := 0.0; blur < 1; blur += 0.01 {
+			spread, noise := draw(blur)
+			r, x := rand.New(rand.NewPCG(2, 2)), make([]float64, 1<<14)
+			for i := range x {
+				x[i] = noise * r.Float64()
+			}
+			for range 40 {
+				x[r.IntN(len(x))] = 100 * (1 - spread*r.Float64())
+			}
+			rate := must(prepare(x).Rate(lossTarget(0, 1e-7))).Rate
+			if last > 0 && math.Abs(rate/last-1) > 0.15 {
+				t.Errorf("%s, at %.2f: the rate jumps from %v to %v", name, blur, last, rate)
+			}
+			last = rate
+		}
+	}
+}
+
+func TestWideWindowsDoNotDependOnTheSlot(t *testing.T) {
+	fine := must(synth.LogNormalLRD{H: 0.8, Mean: 1, StdDev: 1}.Generate(7*5*3*1000, 1))
+	target := lossTarget(2000, 1e-7)
+	want := must(prepare(fine).Rate(target)).Rate
+	for _, factor := range []int{3, 5, 7} {
+		if got := must(prepare(joined(fine, factor)).Rate(target)).Rate / float64(factor); math.Abs(got/want-1) > 0.01 {
+			t.Errorf("slots %d times as long: %v, want %v", factor, got, want)
 		}
 	}
 }

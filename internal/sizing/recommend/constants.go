@@ -37,13 +37,16 @@ type Sampling struct {
 // few is the root of Sections: the number of large peaks, and of the parts that are replayed on their own.
 func (c Sampling) few() float64 { return math.Sqrt(float64(c.Sections)) }
 
+// burstLevel is the share of the large peak above which a window is in a burst: two would be near the top.
+func (c Sampling) burstLevel() float64 { return c.NearTop / 2 }
+
 // Fitted returns the constants that the product uses.
 func Fitted() Constants {
 	return Constants{
 		Sampling:   Sampling{Stretches: 128, Sections: 16, NearTop: 0.75, PileShare: 0.5, PeriodicBelow: 0.5},
-		MeanErrors: 1.855, PeakErrors: 4.915, ReplayErrors: 0.427, PhaseErrors: 5.758,
-		StepScale: 0.251, StepPower: 0.19,
-		Hurst: 0.9, OverflowCost: 0.223,
+		MeanErrors: 1.706, PeakErrors: 4.021, ReplayErrors: 0.458, PhaseErrors: 6.152,
+		StepScale: 0.318, StepPower: 0.194,
+		Hurst: 0.9, OverflowCost: 0.26,
 	}
 }
 

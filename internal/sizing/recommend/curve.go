@@ -30,7 +30,7 @@ func (p *profile) curve(ratio float64, c queue.Criterion, m *margins) curve {
 		s := &p.scales[i]
 		// No window holds more than a wider one around it.
 		volume = min(volume, p.mean*s.width+s.burst(p, ratio, c, m))
-		windows[i] = window{s.width, volume, s.limit != nil}
+		windows[i] = window{s.width, volume, s.limit.inFull()}
 	}
 	widest := windows[len(windows)-1]
 	width, excess := widest.width, widest.volume/widest.width-p.mean
@@ -63,8 +63,13 @@ const SlotsToDrain = 4
 // would have to leave within a slot, and the rate would rise as the slot shrinks.
 const overfill = 1 + 1.0/SlotsToDrain
 
-// counted yields the windows that count for a buffer of some volume, and the
-// point between two of them from which they do.
+// unresolved reports whether a window that counts only for being at a limit is too few slots to be measured well.
+func (w window) unresolved(buffer float64) bool {
+	return w.atLimit && w.volume <= overfill*buffer && w.width < SlotsToDrain
+}
+
+// counted yields the windows that count for a buffer of some volume, and the point
+// between two of them from which they do. One at a limit is no guess, so it always counts.
 func (c curve) counted(buffer float64) iter.Seq[window] {
 	least := overfill * buffer
 	return func(yield func(window) bool) {
@@ -88,12 +93,13 @@ func (c curve) counted(buffer float64) iter.Seq[window] {
 func (c curve) buffer(rate float64) (volume float64) {
 	backlog := func(w window) float64 { return w.volume - rate*w.width }
 	// A buffer must hold a window's backlog, or be too large for the window to count.
-	saving := func(w window) float64 { return backlog(w) - w.volume/overfill*(1+rounding) }
+	tooLarge := func(w window) float64 { return w.volume / overfill * (1 + rounding) }
+	saving := func(w window) float64 { return backlog(w) - tooLarge(w) }
 	for i, w := range c {
 		if w.atLimit || saving(w) <= 0 {
 			volume = max(volume, backlog(w))
 		} else {
-			volume = max(volume, backlog(w)-saving(w))
+			volume = max(volume, tooLarge(w))
 		}
 		if i > 0 && saving(c[i-1]) > 0 && saving(w) <= 0 {
 			volume = max(volume, backlog(between(c[i-1], w, saving(c[i-1]), saving(w))))

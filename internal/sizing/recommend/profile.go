@@ -37,7 +37,7 @@ func newProfile(x []float64, c Sampling) profile {
 	p.meanDeviation = sectionDeviation(x, p.mean, unit, c.Sections)
 	p.wander = p.meanWander(c)
 	p.inheritFirmLimits(false)
-	if p.burstiest().isFirm() {
+	if p.burstiest().limit.firm {
 		// Its bursts are on one timer or one line: they meet in no window, and line up in no other way.
 		p.inheritFirmLimits(true)
 	} else {
@@ -106,11 +106,9 @@ func (p *profile) markPeriodic(c Sampling) {
 // inheritFirmLimits uses that bursts which keep apart over a wide window also do within it.
 // firm says whether they keep apart beyond the widest.
 func (p *profile) inheritFirmLimits(firm bool) {
-	for _, s := range slices.Backward(p.scales) {
-		if s.limit != nil {
-			firm = firm || s.limit.firm
-			s.limit.firm = firm
-		}
+	for i, s := range slices.Backward(p.scales) {
+		firm = firm || s.limit.firm
+		p.scales[i].limit.firm = firm && s.limit.degree > 0
 	}
 }
 

@@ -42,6 +42,10 @@ type Recommendation struct {
 	Extrapolated  bool
 	SlotsToSettle float64
 
+	// Unresolved says that bursts which only just overfill the buffer set the rate,
+	// and that they last so few slots that shorter ones may show them to be faster.
+	Unresolved bool
+
 	Busy *Period // the period that was sized for; nil if the traffic is steady
 }
 

@@ -176,10 +176,7 @@ func TestBoundedTrafficNeedsNoMoreThanItsLimit(t *testing.T) {
 
 func TestFinerSlotsGiveTheSameRate(t *testing.T) {
 	fine := must(synth.ParetoOnOff{Alpha: 1.6, MeanOn: 100, MeanOff: 400, Sources: 20}.Generate(1<<17, 1))
-	var coarse []float64
-	for slots := range slices.Chunk(fine, 5) {
-		coarse = append(coarse, floats.Sum(slots))
-	}
+	coarse := joined(fine, 5)
 	target := queue.Target{Buffer: queue.Buffer{Volume: 500}, Ratio: 1e-3}
 	if a, b := 5*must(prepare(fine).Rate(target)).Rate, must(prepare(coarse).Rate(target)).Rate; math.Abs(a/b-1) > 0.03 {
 		t.Errorf("%v from fine slots, %v from coarse", a, b)

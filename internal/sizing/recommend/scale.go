@@ -21,22 +21,12 @@ type scale struct {
 	spread   float64 // how far below large the peak that ranks as Sections lies, as a share of it
 	bursts   bursts  // those of which two together would come near the top
 	periodic float64 // from 0 to 1, as the widest windows lack the variance that is due
-	limit    *limit  // nil unless the peaks pile up at one size
+	limit    limit
 
 	// half is the scale of half the width. A larger burst than any seen is made of
 	// two such halves, so their bursts and their wander say how much larger it can be.
 	half *scale
 }
-
-// A limit is a burst size or a line rate that many peaks reach and none passes.
-type limit struct {
-	pairs float64 // windows in which two such bursts would meet, if they came at random
-	// firm says that some would have met in a trace this long. As none did,
-	// a timer or a shared line keeps them apart.
-	firm bool
-}
-
-func (s scale) isFirm() bool { return s.limit != nil && s.limit.firm }
 
 // measure returns volumes in the sweep's unit.
 func measure(s sweep, slots float64, c Sampling) scale {
@@ -54,17 +44,9 @@ func measure(s sweep, slots float64, c Sampling) scale {
 		width: s.width, deviation: math.Sqrt(variance), large: large, count: count,
 		wander: wanderOf(peaks, c.Sections),
 		spread: min(1, max(0, 1-ranked[min(c.Sections, len(ranked))-1]/large)),
-		bursts: s.above(c.NearTop / 2 * large),
+		bursts: s.above(c.burstLevel() * large),
 	}
-	if measured.spread > 1-c.NearTop {
-		return measured
-	}
-	// Any traffic has many peaks near its top. At a limit they are also much of its variance.
-	pile := c.PileShare * variance / (large * large)
-	clipped := s.width == 1 && measured.spread <= rounding && isClipped(s.blocks)
-	if top := s.above(c.NearTop * large); clipped || top.share >= pile {
-		measured.limit = &limit{pairs: top.share * top.share * windows, firm: top.meetings() >= meetingsToShow}
-	}
+	measured.limit = limitOf(s, measured, windows, c)
 	return measured
 }
 
@@ -75,27 +57,6 @@ func (s scale) times(unit float64) scale {
 	s.wander *= unit
 	return s
 }
-
-// isClipped reports whether more slots hold the highest value than the next
-// lower one. Counts of packets or sources thin out towards their top instead.
-func isClipped(x []float64) bool {
-	top, next := floats.Max(x), math.Inf(-1)
-	var atTop, atNext int
-	for _, v := range x {
-		switch {
-		case v == top:
-			atTop++
-		case v == next:
-			atNext++
-		case v > next:
-			next, atNext = v, 1
-		}
-	}
-	return atTop > atNext
-}
-
-// meetingsToShow is -ln 0.05: if so many are due, it is 95% sure that one is seen.
-const meetingsToShow = 3
 
 // rank joins neighbouring peaks until there are so many, and sorts them from the highest.
 func rank(peaks []float64, count int) []float64 {

@@ -46,38 +46,44 @@ func (s *steady) mostOfQuarters(c Sampling, need func(x []float64) (float64, err
 
 // recommend explains the bound for s, which is all or part of a trace of so many slots that needs traceNeed.
 func (s *steady) recommend(traceNeed float64, own needs, target queue.Target, traceSlots float64, m *margins) Recommendation {
-	rate, tooWide := s.bound(own, target, m)
+	b := s.bound(own, target, m)
 	need := max(traceNeed, own.whole)
-	r := Recommendation{Rate: max(need, rate), Replay: traceNeed, ForBusyPeriod: need - traceNeed, Busy: s.period}
+	r := Recommendation{Rate: max(need, b.rate), Replay: traceNeed, ForBusyPeriod: need - traceNeed, Unresolved: b.unresolved, Busy: s.period}
 	r.ForMean = min(s.levelMargin(m), r.Rate-need)
 	r.ForBursts = r.Rate - need - r.ForMean
-	if times := s.shortfall(target.Ratio, tooWide, m); times > 0 {
+	if times := s.shortfall(target.Ratio, b.tooWide, m); times > 0 {
 		r.Extrapolated, r.SlotsToSettle = true, times*traceSlots
 	}
 	return r
 }
 
-// bound returns the rate for a target. If windows too wide for x to show add
-// much to it, tooWide is their width.
-func (s *steady) bound(own needs, target queue.Target, m *margins) (rate, tooWide float64) {
+// A bound is a rate, and what the windows that set it lack.
+type bound struct {
+	rate       float64
+	tooWide    float64 // the width of windows too wide for x to show, if they add much
+	unresolved bool    // see Recommendation.Unresolved
+}
+
+func (s *steady) bound(own needs, target queue.Target, m *margins) (b bound) {
 	const much = 1.02
 	excess := max(0, own.whole-s.mean, own.quarter-s.mean)
 	shown := s.mean + s.levelMargin(m) + excess*s.replayFactor(m)
 	var unshown float64
 	for _, c := range s.curves(target.Ratio, target.Criterion, m) {
 		for w := range c.counted(target.Buffer.Volume) {
-			if need := w.rate(target.Buffer); w.width <= max(1, s.slots/float64(m.Sections)) {
-				shown = max(shown, need)
-			} else if need > unshown {
-				unshown, tooWide = need, w.width
+			need, isShown := w.rate(target.Buffer), w.width <= max(1, s.slots/float64(m.Sections))
+			if isShown && need > shown {
+				shown, b.unresolved = need, w.unresolved(target.Buffer.Volume)
+			} else if !isShown && need > unshown {
+				unshown, b.tooWide = need, w.width
 			}
 		}
 	}
-	rate = min(max(shown, unshown), s.highest())
-	if rate <= much*shown {
-		tooWide = 0
+	b.rate = min(max(shown, unshown), s.highest())
+	if b.rate <= much*shown {
+		b.tooWide = 0
 	}
-	return rate, tooWide
+	return b
 }
 
 // buffer inverts bound.

@@ -147,6 +147,27 @@ func (s sweep) above(level float64) bursts {
 	return bursts{count: float64(count), share: float64(windows) / float64(len(entering))}
 }
 
+// evenlySpaced reports whether none of so many bursts above a level begins within
+// half their mean gap of the last. Of 16 at random, that is so once in 30,000 times.
+func (s sweep) evenlySpaced(level, count float64) bool {
+	level /= s.perUnit
+	entering, leaving, sum := s.stretch(0, 1)
+	leastGap := float64(len(entering)) / count / 2
+	last, inBurst := math.Inf(-1), false
+	for j, v := range entering {
+		excess := sum + v
+		sum += v - leaving[j]
+		if excess > level && !inBurst {
+			if float64(j)-last < leastGap {
+				return false
+			}
+			last = float64(j)
+		}
+		inBurst = excess > level || inBurst && excess >= level/2
+	}
+	return true
+}
+
 func oneIf(condition bool) int {
 	if condition {
 		return 1
