@@ -1,6 +1,7 @@
 package holdout
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -21,5 +22,17 @@ func TestRecommendationHoldsOnTheOtherHalf(t *testing.T) {
 	}
 	if got := strings.Count(render(trials), ", missed**"); got != c.misses {
 		t.Errorf("the table shows %d of %d misses", got, c.misses)
+	}
+}
+
+func TestTheSlotHardlyChangesTheRateOnRealPackets(t *testing.T) {
+	trials, err := runSlotTrials(corpus.Path(t, "."))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, trial := range trials {
+		if len(trial.changes) < 10 || slices.Max(trial.changes) > 0.1 {
+			t.Errorf("%s: %.3f", trial.name, trial.changes)
+		}
 	}
 }

@@ -19,7 +19,11 @@ func Run(config study.Config) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return render(trials), nil
+	slotTrials, err := runSlotTrials(config.Corpus)
+	if err != nil {
+		return "", err
+	}
+	return render(trials) + renderSlots(slotTrials), nil
 }
 
 // A tally counts trials. Each miss counts under the first warning that it had.
