@@ -76,7 +76,7 @@ func sectionDeviation(x []float64, mean, unit float64, sections int) float64 {
 	widths := []int{section, max(1, section*5/6), max(1, section*2/3)}
 	var sum float64
 	for _, width := range widths {
-		_, variance := newSweep(x, width, 1, mean, unit).peaks(1)
+		_, variance := newSweep(x, float64(width), 1, mean, unit).peaks(1)
 		sum += math.Sqrt(variance / float64(width) / float64(section))
 	}
 	return unit * sum / float64(len(widths))

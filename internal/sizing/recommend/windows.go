@@ -11,43 +11,40 @@ import (
 // excess over the mean, in units of the trace's range.
 type sweep struct {
 	blocks  []float64 // sums of slots; the window moves by one block
-	count   int       // blocks in the window
+	count   int       // whole blocks in the window
+	part    float64   // the share of one more block, before those
 	width   float64   // slots in the window
 	centre  float64   // the mean volume of a window
 	perUnit float64
 }
 
-func newSweep(blocks []float64, count int, slotsPerBlock, mean, unit float64) sweep {
-	width := float64(count) * slotsPerBlock
-	return sweep{blocks: blocks, count: count, width: width, centre: mean * width, perUnit: 1 / unit}
+func newSweep(blocks []float64, blocksWide, slotsPerBlock, mean, unit float64) sweep {
+	count, part := math.Modf(blocksWide)
+	width := blocksWide * slotsPerBlock
+	return sweep{blocks: blocks, count: int(count), part: part, width: width, centre: mean * width, perUnit: 1 / unit}
 }
 
-// Windows are a third of an octave apart. The narrow ones hold whole slots. The
-// rest hold blocks, which double from one octave to the next.
-var (
-	slotsInWindows  = []int{1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20}
-	blocksInWindows = []int{8, 10, 12}
-)
+// Windows are a third of an octave apart. They hold blocks, which double from one octave to the next.
+var blocksInWindows = []float64{8, 10, 12}
 
 // scalesOf measures windows from one slot to one section. A block is a share of the
-// trace, not a number of slots, so the wide windows are the same whatever the slot.
-// Windows slide by a slot or a block, so the work is linear in len(x).
+// trace, not a number of slots, so the windows are the same whatever the slot.
+// They slide by a slot or a block, so the work is linear in len(x).
 func scalesOf(x []float64, mean, unit float64, sections int, measure func(sweep) scale) []scale {
 	slots := float64(len(x))
-	sweepAll := func(blocks []float64, counts []int) []scale {
-		return parallel.Map(len(counts), func(i int) scale {
-			return measure(newSweep(blocks, counts[i], slots/float64(len(blocks)), mean, unit))
+	sweepAll := func(blocks, widths []float64) []scale {
+		return parallel.Map(len(widths), func(i int) scale {
+			return measure(newSweep(blocks, widths[i], slots/float64(len(blocks)), mean, unit))
 		})
 	}
 	const leastBlock = 1.5 // slots; so the narrowest window of blocks has 12 to 24
-	fewestBlocks := sections * blocksInWindows[0]
+	fewestBlocks := sections * int(blocksInWindows[0])
 	if slots < leastBlock*float64(fewestBlocks) {
-		return sweepAll(x, upTo(slotsInWindows, max(1, len(x)/sections)))
+		return sweepAll(x, wholeSlotsUpTo(max(1, len(x)/sections)))
 	}
 	octaves := int(math.Log2(slots / leastBlock / float64(fewestBlocks)))
 	blocks := rebin(x, fewestBlocks<<octaves)
-	narrowest := float64(blocksInWindows[0]) * slots / float64(len(blocks))
-	scales := sweepAll(x, upTo(slotsInWindows, int(math.Round(narrowest))-1))
+	scales := sweepAll(x, narrowWindows(slots/float64(len(blocks))/2))
 	for range octaves {
 		scales = append(scales, sweepAll(blocks, blocksInWindows)...)
 		blocks = joinPairs(blocks)
@@ -55,10 +52,31 @@ func scalesOf(x []float64, mean, unit float64, sections int, measure func(sweep)
 	return append(scales, sweepAll(blocks, blocksInWindows[:1])...)
 }
 
-// upTo returns those of some rising counts that are at most the limit.
-func upTo(counts []int, limit int) []int {
-	within, _ := slices.BinarySearch(counts, limit+1)
-	return counts[:within]
+// wholeSlotsUpTo returns the widths for a trace that is too short for blocks.
+func wholeSlotsUpTo(widest int) []float64 {
+	widths := make([]float64, widest)
+	for i := range widths {
+		widths[i] = float64(i + 1)
+	}
+	return widths
+}
+
+// narrowWindows returns the widths, in slots, of the octave with the given block and
+// of all below it. The narrowest hold whole slots: part of one would blur them.
+func narrowWindows(block float64) []float64 {
+	const leastWithPart = 3.5
+	widths := []float64{1}
+	for ; block*blocksInWindows[0] > 1; block /= 2 {
+		for _, blocks := range blocksInWindows {
+			width := block * blocks
+			if width < leastWithPart {
+				width = math.Round(width)
+			}
+			widths = append(widths, width)
+		}
+	}
+	slices.Sort(widths)
+	return slices.Compact(widths)
 }
 
 // rebin cuts x into fewer blocks of equal length. A slot on a border is shared in proportion.
@@ -87,18 +105,29 @@ func joinPairs(blocks []float64) []float64 {
 }
 
 // positions is how many places the window takes.
-func (s sweep) positions() int { return len(s.blocks) - s.count + 1 }
+func (s sweep) positions() int { return len(s.blocks) - s.count + 1 - s.first() }
+
+// first is the block at which the first window's whole ones begin.
+func (s sweep) first() int { return oneIf(s.part > 0) }
 
 // stretch returns the positions of one of so many equal stretches: the blocks
-// that enter and leave the window, and its excess before the first enters.
-func (s sweep) stretch(i, stretches int) (entering, leaving []float64, sum float64) {
-	from := int(int64(i) * int64(s.positions()) / int64(stretches))
-	to := max(from+1, int(int64(i+1)*int64(s.positions())/int64(stretches)))
-	sum = -s.centre
+// that enter and leave the window, and the window before the first enters.
+func (s sweep) stretch(i, stretches int) (entering, leaving []float64, at slider) {
+	from := s.first() + int(int64(i)*int64(s.positions())/int64(stretches))
+	to := max(from+1, s.first()+int(int64(i+1)*int64(s.positions())/int64(stretches)))
+	at = slider{sum: -s.centre, part: s.part, left: s.blocks[from-s.first()]}
 	for _, v := range s.blocks[from : from+s.count-1] {
-		sum += v
+		at.sum += v
 	}
-	return s.blocks[from+s.count-1 : to+s.count-1], s.blocks[from:to], sum
+	return s.blocks[from+s.count-1 : to+s.count-1], s.blocks[from:to], at
+}
+
+// A slider is a window between two positions. It still holds a part of the block that left last.
+type slider struct{ sum, part, left float64 }
+
+// next returns the excess once a block has entered, and the slider once another has left.
+func (at slider) next(entering, leaving float64) (float64, slider) {
+	return at.sum + entering + at.part*at.left, slider{at.sum + (entering - leaving), at.part, leaving}
 }
 
 // peaks returns the highest excess in each stretch, and the mean square of all the excesses.
@@ -106,12 +135,13 @@ func (s sweep) peaks(stretches int) (peaks []float64, variance float64) {
 	peaks = make([]float64, stretches)
 	var squares, seen float64
 	for i := range peaks {
-		entering, leaving, sum := s.stretch(i, stretches)
+		entering, leaving, at := s.stretch(i, stretches)
 		leaving = leaving[:len(entering)]
 		peak := math.Inf(-1)
 		for j, v := range entering {
-			excess := (sum + v) * s.perUnit
-			sum += v - leaving[j]
+			var excess float64
+			excess, at = at.next(v, leaving[j])
+			excess *= s.perUnit
 			squares += excess * excess
 			if excess > peak {
 				peak = excess
@@ -132,12 +162,12 @@ func (b bursts) meetings() float64 { return b.count * b.share }
 // above finds the bursts over a level. One ends when it has fallen halfway back to the mean.
 func (s sweep) above(level float64) bursts {
 	level /= s.perUnit
-	entering, leaving, sum := s.stretch(0, 1)
+	entering, leaving, at := s.stretch(0, 1)
 	leaving = leaving[:len(entering)]
 	var windows, count, inBurst int
 	for j, v := range entering {
-		excess := sum + v
-		sum += v - leaving[j]
+		var excess float64
+		excess, at = at.next(v, leaving[j])
 		// No branches: on noisy traffic they would be mispredicted all the time.
 		isAbove := oneIf(excess > level)
 		windows += isAbove
@@ -151,12 +181,12 @@ func (s sweep) above(level float64) bursts {
 // half their mean gap of the last. Of 16 at random, that is so once in 30,000 times.
 func (s sweep) evenlySpaced(level, count float64) bool {
 	level /= s.perUnit
-	entering, leaving, sum := s.stretch(0, 1)
+	entering, leaving, at := s.stretch(0, 1)
 	leastGap := float64(len(entering)) / count / 2
 	last, inBurst := math.Inf(-1), false
 	for j, v := range entering {
-		excess := sum + v
-		sum += v - leaving[j]
+		var excess float64
+		excess, at = at.next(v, leaving[j])
 		if excess > level && !inBurst {
 			if float64(j)-last < leastGap {
 				return false
