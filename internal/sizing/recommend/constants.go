@@ -44,9 +44,9 @@ func (c Sampling) burstLevel() float64 { return c.NearTop / 2 }
 func Fitted() Constants {
 	return Constants{
 		Sampling:   Sampling{Stretches: 128, Sections: 16, NearTop: 0.75, PileShare: 0.5, PeriodicBelow: 0.5},
-		MeanErrors: 1.706, PeakErrors: 4.021, ReplayErrors: 0.458, PhaseErrors: 6.152,
-		StepScale: 0.318, StepPower: 0.194,
-		Hurst: 0.9, OverflowCost: 0.26,
+		MeanErrors: 1.749, PeakErrors: 5.062, ReplayErrors: 0.44, PhaseErrors: 5.235,
+		StepScale: 0.251, StepPower: 0.184,
+		Hurst: 0.9, OverflowCost: 0.23,
 	}
 }
 

@@ -9,16 +9,9 @@ import (
 )
 
 // coverageWeight puts coverage first: a cell under 90% costs as much as so many
-// that are too wide, and one under 80% twice that.
-const coverageWeight = 6
-
-// The cost of a cell's median excess, per unit of its logarithm. At a common target
-// a trace shows most of what it needs, and few cells are missed, so a margin must
-// do more to earn its place than at a rare one.
-const (
-	rareExcessCost, commonExcessCost = 0.7, 6.7
-	commonRatio                      = 1e-3 // and looser
-)
+// that are too wide, and one under 80% twice that. More covers more cells, but widens
+// the margin on real traces beyond what the test of their halves allows.
+const coverageWeight = 2.25
 
 // costOf counts the goals that a cell misses, and adds how far it misses them and
 // its excess. Each goal is a smooth step, so that a search feels small changes.
@@ -39,11 +32,7 @@ func costOf(cell calibration.Cell) float64 {
 	blur := blurShare * min(0.3, (median-for90)/2+allowed/4)
 	coverage := smoothStep(-for90/blur) + smoothStep(-for80/blur) + math.Log1p(max(0, -for90)/depthUnit)
 	over := median/allowed - 1
-	excessCost := rareExcessCost
-	if cell.Truth.Target.Ratio >= commonRatio {
-		excessCost = commonExcessCost
-	}
-	excess := smoothStep(over/blurShare) + math.Log1p(max(0, over))/2 + excessCost*median
+	excess := smoothStep(over/blurShare) + math.Log1p(max(0, over))/2 + 0.7*median
 	return coverageWeight*coverage + excess
 }
 
