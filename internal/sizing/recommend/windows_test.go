@@ -49,3 +49,10 @@ func TestWindowsLastAsLongWhateverTheSlot(t *testing.T) {
 		}
 	}
 }
+
+func TestTheNarrowestWindowsHoldWholeSlots(t *testing.T) {
+	want := []float64{1, 2, 3, 3.75, 4.5, 6, 7.5, 9}
+	if got := narrowWindows(0.75); !slices.Equal(got, want) {
+		t.Errorf("%v, want %v", got, want)
+	}
+}
