@@ -33,7 +33,8 @@ func limitOf(s sweep, peaks scale, windows float64, c Sampling) limit {
 	}
 	// Any traffic has many peaks near its top. At a limit they are also much of its variance.
 	top := s.above(c.NearTop * peaks.large)
-	ofVariance := top.share * math.Pow(peaks.large/peaks.deviation, 2)
+	deviations := peaks.large / peaks.deviation
+	ofVariance := top.share * deviations * deviations
 	piled := ramp(ofVariance, c.PileShare/2, c.PileShare)
 
 	// One timer sends its bursts evenly and in full. Several would leave short gaps, or smaller bursts between those that meet.
