@@ -136,6 +136,9 @@ func (a *analysis) wideMarginWarnings(rec *Recommendation) []warning.Warning {
 // The packets are not replayed again, but taken to add the same share.
 func (a *analysis) twiceTheBufferAdvice(rec *Recommendation, bound recommend.Recommendation, target queue.Target) string {
 	const muchLower = 0.75
+	if target.Buffer == (queue.Buffer{}) { // twice none is the same question
+		return ""
+	}
 	target.Buffer = queue.Buffer{Volume: 2 * target.Buffer.Volume, Slots: 2 * target.Buffer.Slots}
 	roomier, err := boundOf(a.offered, target)
 	if err != nil || roomier.Rate > muchLower*bound.Rate {

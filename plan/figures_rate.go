@@ -59,7 +59,7 @@ func (a *analysis) bufferRate(q question) (BufferRate, error) {
 	asked := slices.Contains(a.buffers(), q.buffer) && slices.Contains(a.losses(), q.loss)
 	if asked || a.trace.Packets == nil || a.trace.Totals.Packets <= figure.MostPacketsReplayed {
 		var rates Rates
-		if _, err := a.recommend(&rates, q, target); err != nil {
+		if _, _, err := a.setRecommended(&rates, q, target); err != nil {
 			return BufferRate{}, err
 		}
 		rec := rates.Recommended

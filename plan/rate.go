@@ -81,8 +81,29 @@ func (a *analysis) sizeLink(q question) (Row, error) {
 	return row, err
 }
 
-// recommend sets the recommendation and the replay rates that it rests on.
+// recommend is setRecommended with all its warnings, of which one takes a second bound.
 func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]warning.Warning, error) {
+	bound, warnings, err := a.setRecommended(rates, q, target)
+	if err != nil {
+		return nil, err
+	}
+	if bound.Unresolved && !warning.Has(warnings, warning.CoarseSlot) {
+		warnings = append(warnings, a.unresolvedWarning())
+	}
+	for _, wide := range a.wideMarginWarnings(rates.Recommended) {
+		wide.Message += a.twiceTheBufferAdvice(rates.Recommended, bound, target)
+		warnings = append(warnings, wide)
+	}
+	warnings = append(warnings, a.shortWarnings()...)
+	if bound.Extrapolated {
+		warnings = append(warnings, a.extrapolatedWarning(q.loss, bound.SlotsToSettle))
+	}
+	return warnings, nil
+}
+
+// setRecommended sets the recommendation and the replay rates that it rests on.
+// It returns the bound on slots, and the warnings of what the input hides.
+func (a *analysis) setRecommended(rates *Rates, q question, target queue.Target) (recommend.Recommendation, []warning.Warning, error) {
 	var bound recommend.Recommendation
 	var packets sizing.PacketNeed
 	var boundErr, packetsErr error
@@ -92,7 +113,7 @@ func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]w
 		}
 	})
 	if err := cmp.Or(boundErr, packetsErr); err != nil {
-		return nil, err
+		return bound, nil, err
 	}
 	rates.Replay = &LinkRate{Bps: a.bps(bound.Replay)}
 	need, rate := a.traffic.WithPackets(bound, packets)
@@ -102,7 +123,7 @@ func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]w
 		// The copies are sized on slots, but need no less than the packets of one.
 		one, err := boundOf(a.single, target)
 		if err != nil {
-			return nil, err
+			return bound, nil, err
 		}
 		need, rate = a.traffic.WithPackets(one, packets)
 		need, rate = max(need, rates.Replay.Bps), max(rate, a.bps(bound.Rate))
@@ -110,24 +131,11 @@ func (a *analysis) recommend(rates *Rates, q question, target queue.Target) ([]w
 	rec := itemise(bound, need, rate)
 	rates.Recommended = rec
 
-	warnings := a.qualify(rec, q, packets)
-	if bound.Unresolved && !warning.Has(warnings, warning.CoarseSlot) {
-		warnings = append(warnings, a.unresolvedWarning())
-	}
-	for _, wide := range a.wideMarginWarnings(rec) {
-		wide.Message += a.twiceTheBufferAdvice(rec, bound, target)
-		warnings = append(warnings, wide)
-	}
 	if bound.Busy != nil {
 		rec.BusyPeriod = &Period{a.valueTime(bound.Busy.From), a.valueTime(bound.Busy.To - 1).Add(a.series.Slot)}
 	}
-	if short := a.shortWarnings(); short != nil {
-		rec.Rough, warnings = true, append(warnings, short...)
-	}
-	if bound.Extrapolated {
-		warnings = append(warnings, a.extrapolatedWarning(q.loss, bound.SlotsToSettle))
-	}
-	return warnings, nil
+	rec.Rough = a.shortWarnings() != nil
+	return bound, a.qualify(rec, q, packets), nil
 }
 
 func boundOf(prepared func() (*recommend.Traffic, error), target queue.Target) (recommend.Recommendation, error) {

@@ -42,7 +42,7 @@ func (a *analysis) complete(row *Row, q question, found Link) error {
 // recommendedRate returns the recommendation alone.
 func (a *analysis) recommendedRate(q question) (*Recommendation, error) {
 	var rates Rates
-	_, err := a.recommend(&rates, q, a.slottedTarget(q.buffer, q.loss))
+	_, _, err := a.setRecommended(&rates, q, a.slottedTarget(q.buffer, q.loss))
 	if err == nil && !a.Queue.hasClassTargets() {
 		err = a.resizeRate(&rates, q)
 	}
