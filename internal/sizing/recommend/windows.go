@@ -159,7 +159,12 @@ type bursts struct{ count, share float64 }
 // meetings is how many would have begun during another, if they came at random.
 func (b bursts) meetings() float64 { return b.count * b.share }
 
-// above finds the bursts over a level. One ends when it has fallen halfway back to the mean.
+// inBurstAt is 1 in a burst and else 0. One begins above the level, and ends when it has fallen halfway back to the mean.
+func inBurstAt(excess, level float64, wasInBurst int) int {
+	return oneIf(excess > level) | wasInBurst&oneIf(excess >= level/2)
+}
+
+// above finds the bursts over a level.
 func (s sweep) above(level float64) bursts {
 	level /= s.perUnit
 	entering, leaving, at := s.stretch(0, 1)
@@ -172,7 +177,7 @@ func (s sweep) above(level float64) bursts {
 		isAbove := oneIf(excess > level)
 		windows += isAbove
 		count += isAbove &^ inBurst
-		inBurst = isAbove | inBurst&oneIf(excess >= level/2)
+		inBurst = inBurstAt(excess, level, inBurst)
 	}
 	return bursts{count: float64(count), share: float64(windows) / float64(len(entering))}
 }
@@ -183,17 +188,17 @@ func (s sweep) evenlySpaced(level, count float64) bool {
 	level /= s.perUnit
 	entering, leaving, at := s.stretch(0, 1)
 	leastGap := float64(len(entering)) / count / 2
-	last, inBurst := math.Inf(-1), false
+	last, inBurst := math.Inf(-1), 0
 	for j, v := range entering {
 		var excess float64
 		excess, at = at.next(v, leaving[j])
-		if excess > level && !inBurst {
+		if excess > level && inBurst == 0 {
 			if float64(j)-last < leastGap {
 				return false
 			}
 			last = float64(j)
 		}
-		inBurst = excess > level || inBurst && excess >= level/2
+		inBurst = inBurstAt(excess, level, inBurst)
 	}
 	return true
 }
