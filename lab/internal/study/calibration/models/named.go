@@ -71,18 +71,21 @@ func (s source) through(f transform) source {
 
 // plus adds an independent trace of another source.
 func (s source) plus(other source) source {
-	return func(seed uint64) ([]float64, error) {
-		x, err := s(2 * seed)
-		if err != nil {
-			return nil, err
-		}
-		y, err := other(2*seed + 1)
-		if err != nil {
-			return nil, err
-		}
-		floats.Add(x, y)
-		return x, nil
+	return func(seed uint64) ([]float64, error) { return sumOf(s, 2*seed, other, 2*seed+1) }
+}
+
+// sumOf adds a trace of each of two sources.
+func sumOf(a source, seedOfA uint64, b source, seedOfB uint64) ([]float64, error) {
+	x, err := a(seedOfA)
+	if err != nil {
+		return nil, err
 	}
+	y, err := b(seedOfB)
+	if err != nil {
+		return nil, err
+	}
+	floats.Add(x, y)
+	return x, nil
 }
 
 func gaussian(cv float64) transform {

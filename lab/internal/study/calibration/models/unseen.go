@@ -54,17 +54,7 @@ func timersOverMemory(p picker) source {
 			}
 		}
 	})
-	return func(seed uint64) ([]float64, error) {
-		x, err := background(seed)
-		if err != nil {
-			return nil, err
-		}
-		bursts, err := periodic(seed)
-		for i, v := range bursts {
-			x[i] += v
-		}
-		return x, err
-	}
+	return func(seed uint64) ([]float64, error) { return sumOf(background, seed, periodic, seed) }
 }
 
 // mail is mostly short. Some has an attachment, up to a largest size, and some goes to a list.
